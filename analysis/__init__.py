@@ -1,0 +1,1 @@
+"""Cycler files, dV/dQ, peak features, sweeps and diagnosis."""

@@ -1,0 +1,1 @@
+"""Diagnosing imbalance from terminal data."""

@@ -1,0 +1,1 @@
+"""Running many cases on an executor."""

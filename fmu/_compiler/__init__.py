@@ -1,0 +1,1 @@
+"""The built-in compiler: flat Modelica in, C out."""

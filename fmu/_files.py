@@ -1,0 +1,41 @@
+"""Writing files so that nothing is ever half-written."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ._errors import InputError
+
+StrPath = str | os.PathLike[str]
+
+
+def check_output(path: StrPath, inputs: Iterable[StrPath] = ()) -> Path:
+    """Refuse an output path that cannot be written, or that is one of ``inputs``."""
+    target = Path(path)
+    if target.is_dir():
+        raise InputError(f"{target}: is a folder; name a file to write")
+    if not target.parent.is_dir():
+        raise InputError(f"{target}: the folder {target.parent} does not exist")
+    if target.exists():
+        if not target.is_file():
+            raise InputError(f"{target}: is not a regular file; name a file to write")
+        if any(Path(source).exists() and target.samefile(source) for source in inputs):
+            raise InputError(f"{target}: is also an input; choose another name for the output")
+    return target
+
+
+@contextmanager
+def atomic_output(path: StrPath, inputs: Iterable[StrPath] = ()) -> Iterator[Path]:
+    """Yield a scratch path with the same suffix, which replaces ``path`` on success."""
+    target = check_output(path, inputs).resolve()
+    scratch = target.with_name(f".{os.urandom(6).hex()}.partial{target.suffix}")
+    try:
+        try:
+            scratch.touch(exist_ok=False)
+        except OSError as error:
+            raise InputError(f"{path}: cannot be written: {error.strerror}") from error
+        yield scratch
+        scratch.replace(target)
+    finally:
+        scratch.unlink(missing_ok=True)
