@@ -1,0 +1,124 @@
+"""What reading a file gives."""
+
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from ...fmu._chemistry import Floats
+from ...fmu._errors import InputError
+
+Which: TypeAlias = int | Literal["largest", "first", "last", "all"]
+
+
+@dataclass(frozen=True, eq=False)
+class Discharge:
+    """One constant-current discharge. Its arrays are finite and of one length.
+
+    Attributes
+    ----------
+    source : str
+        The file, as the user named it.
+    time_s : ndarray
+        Rises strictly from 0.
+    voltage_V : ndarray
+        As measured: neither smoothed nor made monotonic.
+    current_A : ndarray
+        Negative.
+    charge_Ah : ndarray
+        Charge delivered, the integral of the current. Rises strictly from 0.
+    group : str or None
+        For one group of a module, the name of its voltage column.
+    number : int
+        Place among the file's discharges, from 1.
+    start_s : float
+        Test time of the first sample.
+    rest_voltage_V, rest_s : float or None
+        The voltage at the end of the rest just before, and the length of that rest.
+    temperature_C : float or None
+        Mean over the discharge.
+    cell_current_A : ndarray or None
+        Branch currents, of shape (samples, cells).
+    groups : tuple of Discharge
+        For a module, the same discharge as each of its groups saw it.
+    """
+
+    source: str
+    time_s: Floats = field(repr=False)
+    voltage_V: Floats = field(repr=False)
+    current_A: Floats = field(repr=False)
+    charge_Ah: Floats = field(repr=False)
+    group: str | None = None
+    number: int = 1
+    start_s: float = 0.0
+    rest_voltage_V: float | None = None
+    rest_s: float | None = None
+    temperature_C: float | None = None
+    cell_current_A: Floats | None = field(default=None, repr=False)
+    groups: tuple["Discharge", ...] = field(default=(), repr=False)
+
+    @property
+    def load_A(self) -> float:
+        """Magnitude of the median current."""
+        return -float(np.median(self.current_A))
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """The discharges of one file, and how the file was understood.
+
+    Attributes
+    ----------
+    source : str
+        The file, as the user named it.
+    discharges : tuple of Discharge
+        At the terminals, in time order. Those of a module hold their ``groups``.
+    contents : str
+        What the file holds, in a line.
+    inferences : tuple of str
+        Each choice of format, column, unit and sign, with its evidence.
+    dropped : tuple of str
+        What was left out or repaired.
+    warnings : tuple of str
+        Doubts that could change a result.
+    """
+
+    source: str
+    discharges: tuple[Discharge, ...]
+    contents: str = ""
+    inferences: tuple[str, ...] = ()
+    dropped: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def pick(self, which: Which = "largest") -> tuple[Discharge, ...]:
+        """Choose discharges to analyse: one record per discharge and group.
+
+        Parameters
+        ----------
+        which : int or {"largest", "first", "last", "all"}
+            A discharge's number, from 1. The largest is the one with the most charge.
+
+        Raises
+        ------
+        InputError
+            If the file has no such discharge. The message says what it does hold.
+        """
+        found = self.discharges
+        if not found:
+            raise InputError(
+                f"{self.source}: no constant-current discharge; it holds {self.contents}"
+            )
+        if which == "all":
+            chosen = found
+        elif which == "largest":
+            chosen = (max(found, key=lambda discharge: discharge.charge_Ah[-1]),)
+        elif which in ("first", "last"):
+            chosen = (found[0 if which == "first" else -1],)
+        elif isinstance(which, int | np.integer) and 1 <= which <= len(found):
+            chosen = (found[which - 1],)
+        else:
+            raise InputError(
+                f"{self.source}: has no discharge {which!r}; "
+                f"choose 1 to {len(found)}, largest, first, last or all"
+            )
+        return tuple(group for whole in chosen for group in whole.groups or (whole,))

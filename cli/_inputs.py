@@ -1,0 +1,115 @@
+"""The flags that say how to read a cycler file, and the loop over a batch of files."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, TypeVar, cast
+
+if TYPE_CHECKING:
+    from ..analysis._reading import Discharge, ReadOptions, Recording, Which
+
+T = TypeVar("T")
+
+
+def _which(text: str) -> Which:
+    if text in ("largest", "first", "last", "all"):
+        return cast("Which", text)
+    if text.isdecimal() and int(text) > 0:
+        return int(text)
+    raise argparse.ArgumentTypeError("give a number from 1, or largest, first, last or all")
+
+
+def add_input_arguments(parser: argparse.ArgumentParser, *, pick: bool = True) -> None:
+    """Add the reading flags and, with ``pick``, ``--discharge``. The caller adds FILE."""
+    if pick:
+        parser.add_argument(
+            "--discharge",
+            type=_which,
+            default="largest",
+            metavar="N",
+            help="a number from `paracell inspect`, or first, last or all "
+            "(default: largest, the one with the most charge)",
+        )
+    add = parser.add_argument_group(
+        "reading files", "Rarely needed. A column is given by its name, or its number from 1."
+    ).add_argument
+    add("--time-column", metavar="COLUMN", help="test time, step time or dates")
+    add("--voltage-column", metavar="COLUMN", action="append", help="repeat for a module's groups")
+    add("--current-column", metavar="COLUMN", action="append", help="repeat to add up branches")
+    add("--state-column", metavar="COLUMN", help="tells charge from discharge")
+    add("--temperature-column", metavar="COLUMN", help="the cell's temperature")
+    add("--time-unit", choices=["ms", "s", "min", "h", "d"])
+    add("--voltage-unit", choices=["V", "mV", "uV"])
+    add("--current-unit", choices=["A", "mA", "uA"])
+    add("--discharge-sign", choices=["negative", "positive"], help="as the file logs it")
+    add("--sheet", metavar="NAME", help="of a workbook, by name or number from 1")
+    add("--encoding", metavar="NAME", help="of a text file, such as cp1252 or gbk")
+    add("--decimal", choices=["point", "comma"], help="the decimal mark")
+    add(
+        "--min-duration",
+        dest="min_duration_s",
+        type=float,
+        metavar="SECONDS",
+        help="anything shorter is a pulse, not a discharge (default: 300)",
+    )
+    add(
+        "--current-tolerance",
+        type=float,
+        metavar="FRACTION",
+        help="how far a constant current may stray from its median (default: 0.03)",
+    )
+
+
+def options_from(args: argparse.Namespace) -> ReadOptions:
+    """The reading flags that were given, as a plain dict for ``read(path, **options)``."""
+    from ..analysis._reading import ReadOptions
+
+    given = {key: getattr(args, key) for key in ReadOptions.__annotations__}
+    return cast("ReadOptions", {key: value for key, value in given.items() if value is not None})
+
+
+def warn(recording: Recording) -> None:
+    """Print the reader's doubts about a file to standard error."""
+    for warning in recording.warnings:
+        print(f"paracell: warning: {recording.source}: {warning}", file=sys.stderr)
+
+
+def load(path: str, args: argparse.Namespace) -> tuple[Discharge, ...]:
+    """Read one file as the flags say, and return the chosen discharges, one per group."""
+    from ..analysis._reading import read
+
+    recording = read(path, **options_from(args))
+    warn(recording)
+    return recording.pick(args.discharge)
+
+
+class Batch:
+    """Reports each bad file and lets the rest go on."""
+
+    def __init__(self) -> None:
+        self.errors: list[dict[str, str]] = []
+
+    def fail(self, source: str, error: object) -> None:
+        """Report one file's error now, and remember it for the exit status."""
+        message = str(error).removeprefix(f"{source}: ")
+        self.errors.append({"source": source, "error": message})
+        print(f"paracell: {source}: {message}", file=sys.stderr)
+
+    def map(self, work: Callable[[str], T], paths: Iterable[str]) -> Iterator[T]:
+        """Yield ``work(path)`` for each path on which it raises no InputError."""
+        from ..fmu._errors import InputError
+
+        for path in paths:
+            try:
+                result = work(path)
+            except InputError as error:
+                self.fail(path, error)
+            else:
+                yield result
+
+    @property
+    def status(self) -> int:
+        """The exit status: 2 if any file was bad."""
+        return 2 if self.errors else 0
