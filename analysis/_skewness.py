@@ -67,7 +67,8 @@ def _fit_step(x: Floats, y: Floats, centre: float, width: float) -> Floats | Non
     rows = np.empty((7, x.size))
     rows[0], rows[1], rows[2], rows[6] = 1, x, x * x, y
     here, move = (centre, log(width)), (0.0, 0.0)
-    least, best = np.inf, None
+    least = np.inf
+    best: Floats | None = None
     for _ in range(_ITERATIONS):
         centre, width = here[0] + move[0], exp(here[1] + move[1])
         u = (x - centre) / width
@@ -77,7 +78,7 @@ def _fit_step(x: Floats, y: Floats, centre: float, width: float) -> Floats | Non
         rows[5] = rows[4] * u
         gram = rows @ rows.T
         try:
-            linear = np.linalg.solve(gram[:4, :4], gram[:4, 6])
+            linear = np.asarray(np.linalg.solve(gram[:4, :4], gram[:4, 6]), dtype=float)
             full = np.linalg.solve(gram[:6, :6], gram[:6, 6])
         except np.linalg.LinAlgError:
             return None
