@@ -1,7 +1,18 @@
 """What a user can tell the reader, where a file does not speak for itself."""
 
 from collections.abc import Sequence
-from typing import TypedDict
+from math import inf
+from typing import TypedDict, cast
+
+from ...fmu._errors import InputError
+
+_CHOICES = {
+    "time_unit": ("ms", "s", "min", "h", "d"),
+    "voltage_unit": ("V", "mV", "uV"),
+    "current_unit": ("A", "mA", "uA"),
+    "discharge_sign": ("negative", "positive"),
+    "decimal": ("point", "comma"),
+}
 
 
 class ReadOptions(TypedDict, total=False):
@@ -21,3 +32,27 @@ class ReadOptions(TypedDict, total=False):
     decimal: str
     min_duration_s: float
     current_tolerance: float
+
+
+def columns_given(options: ReadOptions, role: str) -> list[str]:
+    """The columns that the user named for a role such as "voltage"."""
+    value = dict(options).get(f"{role}_column")
+    if value is None:
+        return []
+    return [str(name) for name in (value if isinstance(value, list | tuple) else [value])]
+
+
+def check_options(options: ReadOptions) -> ReadOptions:
+    """Refuse unknown names and impossible values, and leave out those that are None."""
+    if unknown := options.keys() - ReadOptions.__annotations__.keys():
+        raise TypeError(f"read() got an unexpected keyword argument {min(unknown)!r}")
+    given = {key: value for key, value in options.items() if value is not None}
+    for key, choices in _CHOICES.items():
+        if given.get(key, choices[0]) not in choices:
+            raise InputError(f"{key} must be one of {', '.join(choices)}, not {given[key]!r}")
+    checked = cast(ReadOptions, given)
+    if not 0 <= checked.get("min_duration_s", 0) < inf:
+        raise InputError("--min-duration must be a number of seconds, zero or more")
+    if not 0 < checked.get("current_tolerance", 0.1) < 1:
+        raise InputError("--current-tolerance must be a fraction between 0 and 1, such as 0.05")
+    return checked

@@ -1,0 +1,194 @@
+"""Chooses the time column, and mends it so that it never runs backward."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...fmu._chemistry import Floats
+from ...fmu._errors import InputError
+from ._arrays import Indices, finite, middle, thin
+from ._columns import Columns, missing
+from ._dates import Times, times
+from ._names import QUANTITY, ROLES, SIZE
+from ._table import Notes, counted
+
+_HOUR, _DAY = 3600.0, 86400.0
+_FEW = 3
+
+
+@dataclass(frozen=True)
+class Clock:
+    """The time column. ``basis`` says how its unit is known, if it is."""
+
+    name: str
+    times: Times
+    per_step: bool
+    basis: str
+
+
+def _parse(columns: Columns, index: int, every: int = 1) -> Times:
+    table, said = columns.table, columns.table.labels[index]
+    unit = said.unit if said.unit and QUANTITY[said.unit] == "time" else None
+    column = table[index] if every == 1 else table[index].gather_every(every)
+    found = times(column, table.decimal, unit, said.role == "date")
+    if found.form == "m:s" and found.unit is None:
+        name = table.names[index].lower()
+        if unit in ("h", "min") or "h:m" in name or "m:s" in name:
+            return replace(found, unit="min" if unit == "h" or "h:m" in name else "s")
+    return found
+
+
+def _unit_from_dates(columns: Columns, index: int, values: Floats) -> tuple[str, str] | None:
+    """The unit in which the time keeps pace with a column of dates, and that column."""
+    every = len(values) // 40 + 1
+    for other in [k for k in columns.having("date")[:1] if k != index]:
+        dates = _parse(columns, other, every)
+        if dates.form != "dates" or dates.unit is None:
+            continue
+        wall, own = np.diff(dates.values) * SIZE[dates.unit], np.diff(values[::every])
+        usable = (wall >= 5) & (own > 0)
+        if 2 * usable.sum() > max(usable.size, 5):
+            pace = middle(wall[usable] / own[usable])
+            for unit in ("s", "ms", "us", "min", "h", "d"):
+                if abs(pace / SIZE[unit] - 1) < 0.25:
+                    return unit, columns.table.names[other]
+    return None
+
+
+def choose_clock(columns: Columns) -> Clock:
+    """Prefer test time, then any time that runs on, then one that restarts with each step."""
+    table = columns.table
+    usable: list[tuple[int, Times]] = []
+    for index in columns.given["time"] or columns.having(*ROLES["time"]):
+        found = _parse(columns, index)
+        sample = finite(found.values)
+        gaps = np.isnan(thin(found.values)).mean()
+        if not sample.size or (np.ptp(sample) == 0 and sample.size > 1) or (usable and gaps > 0.5):
+            continue
+        role = table.labels[index].role
+        if role == "date" and found.form == "numbers" and not columns.given["time"]:
+            if found.unit is None and not (sample % 1).any() and sample.min() > 2e4:
+                continue  # whole days
+        usable.append((index, found))
+        if role == "test_time":
+            break
+        steps = np.diff(found.values)
+        restarts = role == "step_time" or (steps < 0).any()
+        if not restarts and (steps == 0).mean() < 0.3:
+            usable = usable[-1:]
+            break
+    else:
+        # Dates to the minute are coarser than a step time.
+        usable.sort(key=lambda pair: bool((np.diff(pair[1].values) == 0).mean() > 0.3))
+    if not usable:
+        raise missing(table, "time")
+    index, found = usable[0]
+    basis = "" if found.unit is None else "as named" if found.form == "numbers" else found.form
+    if (given := columns.options.get("time_unit")) and found.form in ("numbers", "m:s"):
+        found, basis = replace(found, unit=given), "as given"
+    elif found.form in ("numbers", "m:s") and (
+        paced := _unit_from_dates(columns, index, found.values)
+    ):
+        if paced[0] != found.unit:
+            found, basis = replace(found, unit=paced[0]), f"to keep pace with {paced[1]!r}"
+    if found.form == "m:s" and found.unit is None:
+        raise InputError(
+            f"{table.names[index]!r} may hold minutes:seconds or hours:minutes; "
+            "give the unit of its last part with --time-unit s or --time-unit min"
+        )
+    return Clock(table.names[index], found, table.labels[index].role == "step_time", basis)
+
+
+def _reordering(time: Floats, back: Indices) -> Indices | None:
+    """The order that sorts rows which are reversed, shuffled, or in misplaced blocks."""
+    if back.size > 0.3 * time.size and back.size > _FEW:
+        if back.size > 2 * np.count_nonzero(time[1:] > time[:-1]):
+            return np.arange(time.size)[::-1]
+        return np.argsort(time, kind="stable")
+    first, last = time[np.append(0, back)], time[np.append(back - 1, -1)]
+    order = np.argsort(first)
+    if np.all(first[order][1:] > last[order][:-1]) and np.all(last > first):
+        return np.argsort(time, kind="stable")
+    return None
+
+
+def _restart_step(time: Floats, k: int, wraps: bool) -> float:
+    """How much time passed between the rows on either side of a restart."""
+    usual = max(time[min(k + 1, time.size - 1)] - time[k], time[k - 1] - time[max(k - 2, 0)], 0)
+    for period in (_HOUR, _DAY / 2, _DAY) if wraps else ():
+        if 0 <= (step := time[k] + period - time[k - 1]) <= 1.5 * usual:
+            return float(step)
+    return float(time[k] if 0 <= time[k] <= 1.5 * usual else usual)
+
+
+def _strays(time: Floats, voltage: Floats, start: int, k: int, stop: int) -> slice | None:
+    """The rows to blame for the step back at ``k``, or None if the clock restarted.
+
+    Time rises from ``start`` to ``k``, and again from ``k`` to ``stop``.
+    """
+    top = time[k - 1]
+    caught_up = k + int(np.searchsorted(time[k:stop], top, side="right"))
+    overtaken = start + int(np.searchsorted(time[start:k], time[k], side="right"))
+    behind, ahead = caught_up - k, k - overtaken
+    twin = voltage[overtaken - 1 : k][:behind]
+    if overtaken > start and twin.size > 1 and np.array_equal(twin, voltage[k : k + twin.size]):
+        return slice(k, caught_up)  # rows exported twice
+    leap = (top - time[k]) / 2
+    if overtaken > start and ahead <= behind:
+        if ahead == 1 or (ahead <= 20 and time[overtaken] - time[overtaken - 1] > leap):
+            return slice(overtaken, k)
+    if caught_up < stop and time[caught_up] - time[caught_up - 1] > leap and behind <= 100:
+        return slice(k, caught_up)
+    return (
+        slice(k, caught_up) if behind <= _FEW and (caught_up < stop or stop == time.size) else None
+    )
+
+
+def _summer_time(time: Floats, notes: Notes) -> Floats:
+    """Close the hour that local dates skip on a spring night."""
+    steps = np.diff(time)
+    for k in np.flatnonzero((steps > _HOUR) & (steps < _HOUR + 600))[:100]:
+        usual = middle(steps[max(k - 5, 0) : k + 6])
+        day = np.datetime64(int(time[k + 1]), "s").item()
+        spring = hasattr(day, "month") and day.month in (3, 4, 9, 10) and day.weekday() == 6
+        if spring and 2 <= day.hour <= 4 and abs(steps[k] - _HOUR - usual) <= 0.5 * usual:
+            time = np.concatenate((time[: k + 1], time[k + 1 :] - _HOUR))
+            notes.dropped.append(f"the hour that the clocks skipped on {day:%Y-%m-%d}")
+    return time
+
+
+def mend(
+    clock: Clock, time: Floats, voltage: Floats, seams: dict[int, str], notes: Notes
+) -> tuple[Floats, Indices | None]:
+    """A time that never falls, and the rows it belongs to (None for all, in their order)."""
+    if clock.times.form == "dates" and clock.times.unit == "s":
+        time = _summer_time(time, notes)
+    back = np.flatnonzero(time[1:] < time[:-1]) + 1
+    if not back.size:
+        return time, None
+    if not clock.per_step and (order := _reordering(time, back)) is not None:
+        notes.inferences.append("the rows were out of order, and were sorted by time")
+        return np.maximum.accumulate(time[order]), order
+    keep = np.ones(time.size, dtype=bool)
+    shift = np.zeros(time.size)
+    restarts = []
+    bounds = [0, *back.tolist(), time.size]
+    for start, k, stop in zip(bounds, bounds[1:], bounds[2:], strict=False):
+        if not clock.per_step and (strays := _strays(time, voltage, start, k, stop)):
+            keep[strays] = False
+        else:
+            shift[k] = time[k - 1] - time[k] + _restart_step(time, k, clock.times.form != "numbers")
+            restarts.append(k)
+    if restarts and not clock.per_step and all(k in seams for k in restarts):
+        raise InputError(
+            f"time starts again on the sheet {seams[restarts[0]]!r}, so its sheets are "
+            "separate tests; choose one with --sheet"
+        )
+    if restarts:
+        notes.inferences.append(
+            f"{clock.name!r} restarts {counted(len(restarts), 'time')}; its stretches were joined"
+        )
+    rows = np.flatnonzero(keep)
+    if rows.size < time.size:
+        notes.dropped.append(f"{counted(time.size - rows.size, 'row')} with a time out of order")
+    return np.maximum.accumulate((time + np.cumsum(shift))[rows]), rows

@@ -1,0 +1,130 @@
+"""Finds the row of names among titles, settings and units. For text and workbooks alike."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from ._names import fold, label, unit_named
+from ._numbers import is_value
+
+HEAD_ROWS = 3000
+"""The names must stand within this many rows of the top."""
+_LOOK_AHEAD = 60
+
+Row = Sequence[str]
+
+
+@dataclass(frozen=True)
+class Header:
+    """Where a table starts. Rows count from 0."""
+
+    names: list[str]
+    row: int | None
+    first_data: int
+    known: int
+    """How many of time, voltage and current it names."""
+    indent: int = 0
+    """In a nested export, the number of empty cells that mark a row as a measurement."""
+
+
+def is_data(row: Row) -> bool:
+    """Whether a row holds at least two numbers or times, and is not mostly words."""
+    cells = [cell for cell in row if cell]
+    values = sum(map(is_value, cells))
+    return values >= 2 and 3 * values >= len(cells)
+
+
+def _is_units(row: Row) -> bool:
+    cells = [cell for cell in row if cell and cell != "1"]
+    units = sum(bool(unit_named(cell)) or cell[0] in "[(" for cell in cells)
+    return 3 * units >= max(len(cells), 1) and not any(map(is_value, cells))
+
+
+def _known(row: Row, given: Collection[str]) -> int:
+    quantities = {label(cell).quantity for cell in row} & {"time", "voltage", "current"}
+    return min(3, len(quantities) + sum(fold(cell) in given for cell in row))
+
+
+def _with_units(names: Row, units: Row) -> list[str]:
+    merged = list(names)
+    for k, (name, unit) in enumerate(zip(names, units, strict=False)):
+        bare = unit.strip("[]() ")
+        named = f"{name} [{bare}]"
+        if name and bare and not label(name).unit and label(name).role not in ("state", "step"):
+            merged[k] = named
+    return merged
+
+
+def _indent(names: Row, body: Sequence[Row]) -> int:
+    indent = next((k for k, name in enumerate(names) if name), 0)
+    records = sum(not any(row[:indent]) for row in body)
+    return indent if 2 * records >= len(body) > 0 else 0
+
+
+def find_header(rows: Sequence[Row], given: Collection[str] = ()) -> Header | None:
+    """Locate the table in the first rows of a file, whose cells are stripped.
+
+    Each block of data is credited to the rows of words just above it. The best is the one
+    that names time, voltage and current (or the ``given`` columns), and then the longest.
+    """
+    filled = [k for k, row in enumerate(rows) if any(row)]
+    data = cache(lambda k: is_data(rows[filled[k]]))
+    best: tuple[tuple[int, int], Header] | None = None
+    k = 0
+    while k < len(filled):
+        words = k
+        while k < len(filled) and not data(k):
+            k += 1
+        first = k
+        while k < len(filled) and data(k) and k - first < _LOOK_AHEAD:
+            k += 1
+        if first == len(filled):
+            break
+        body = [rows[n] for n in filled[first:k]]
+        header = _header_above(
+            rows, filled[max(words, first - 6) : first], body, filled[first], given
+        )
+        score = (header.known if header.known > 1 else 0, k - first)
+        if best is None or (score > best[0] and header.names != best[1].names):
+            best = score, header
+        if k - first == _LOOK_AHEAD:
+            if header.known != 1 or best[0][0] == 3:
+                break
+            while k < len(filled) and data(k):
+                k += 1
+    return best[1] if best else None
+
+
+def _header_above(
+    rows: Sequence[Row], above: list[int], body: list[Row], first: int, given: Collection[str]
+) -> Header:
+    width = max(len(row) for row in body)
+    filled = min(sum(map(bool, row)) for row in body)
+    best = Header([""] * width, None, first, 0)
+    for k, below in zip(above, [*above[1:], None], strict=False):
+        names = [
+            re.sub(r"^[#~%] *", "", name) if n == 0 else name for n, name in enumerate(rows[k])
+        ]
+        if (
+            k != above[0]
+            and best.row is not None
+            and _is_units(names)
+            and not _known(names, given) > best.known
+        ):
+            continue
+        if below is not None and _is_units(rows[below]):
+            names = _with_units(names, rows[below])
+        known = _known(names, given)
+        wide = 2 * sum(map(bool, names)) >= filled and len(names) > 1
+        if (wide or known > 1) and known >= best.known:
+            best = Header(names, k, first, known)
+    if best.row is None:
+        return best
+    following = [row for row in rows[first : first + _LOOK_AHEAD] if any(row)]
+    return Header(best.names, best.row, first, best.known, _indent(best.names, following))
+
+
+def numbered(names: Sequence[str]) -> list[str]:
+    """Names, with a stand-in for each missing one."""
+    return [" ".join(name.split()) or f"column {k}" for k, name in enumerate(names, 1)]

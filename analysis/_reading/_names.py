@@ -1,0 +1,152 @@
+"""What a column's name says: its role, its unit and the numbers in it."""
+
+import re
+import tomllib
+import unicodedata
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from importlib.resources import files
+
+_VOCABULARY = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text("utf-8"))
+_UNITS = {
+    unit: (kind, *rest) for kind, of in _VOCABULARY["units"].items() for unit, rest in of.items()
+}
+SIZE: dict[str, float] = {unit: float(size) for unit, (_, size, _) in _UNITS.items()}
+"""Each unit in s, V, A or Ah."""
+QUANTITY: dict[str, str] = {unit: kind for unit, (kind, _, _) in _UNITS.items()}
+FOREIGN_WORDS = re.findall(r"[\u0400-\ud7af]{2,}", " ".join(_VOCABULARY["words"].values()))
+
+ROLES = {
+    "time": ("test_time", "time", "date", "step_time"),
+    "voltage": ("voltage", "group_voltage", "positive", "negative"),
+    "current": ("current", "branch_current", "discharge_current", "charge_current"),
+    "charge": ("discharge_counter", "counter", "charge_counter"),
+    "temperature": ("temperature",),
+}
+"""The roles that measure each quantity."""
+_MEASURES = {role: quantity for quantity, roles in ROLES.items() for role in roles}
+GUESSED = 100
+"""The rank of a column known only by its unit, or by one word of its name."""
+_LONGEST_NAME = 100
+
+
+@dataclass(frozen=True)
+class Label:
+    """The meaning of a column's name. A lower ``rank`` is a better match for the role."""
+
+    role: str | None = None
+    rank: int = 0
+    unit: str | None = None
+    numbers: tuple[int, ...] = ()
+    odd_unit: str | None = None
+
+    @property
+    def quantity(self) -> str | None:
+        return _MEASURES.get(self.role or "")
+
+
+@cache
+def _pattern(text: str) -> re.Pattern[str]:
+    return re.compile(re.sub(r"<(\w+)>", lambda word: _VOCABULARY["words"][word[1]], text))
+
+
+def fold(text: str) -> str:
+    """Text without differences of case, width and spacing."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def _stem(text: str) -> str:
+    letters = "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
+    letters = unicodedata.normalize("NFC", letters).replace("ø", "o")
+    return re.sub(r"\d+", "#", re.sub(r"[\W_]", "", letters))
+
+
+@lru_cache(maxsize=4096)
+def unit_named(text: str) -> str | None:
+    """The unit that ``text`` spells, with or without brackets."""
+    text = fold(text).strip("()[]{} ").removeprefix("in ")
+    return next(
+        (unit for unit, (*_, spelt) in _UNITS.items() if _pattern(spelt).fullmatch(text)), None
+    )
+
+
+def state_named(text: str) -> int | None:
+    """-1 for a word that means discharge, 1 for charge and 0 for rest."""
+    stem = _stem(fold(text[:_LONGEST_NAME])).replace("#", "")
+    for state, sign in (("discharge", -1), ("charge", 1), ("rest", 0)):
+        if _pattern(_VOCABULARY["states"][state]).fullmatch(stem):
+            return sign
+    return None
+
+
+def _readings(text: str) -> list[tuple[str, str | None]]:
+    """Ways to split a name from its unit, likeliest first."""
+    for bracket in reversed(list(re.finditer(r"[(\[{]([^()\[\]{}]*)[)\]}]", text))):
+        rest = text[: bracket.start()] + text[bracket.end() :]
+        if _stem(rest) and unit_named(bracket[1]):
+            return [(rest, bracket[1]), *_readings(rest)[:-1]]
+    text = re.sub(r"_+$", "", text)
+    found: list[tuple[str, str | None]] = [
+        (re.sub(r"[ _]in$", "", text[: cut.start()]), text[cut.end() :])
+        for cut in re.finditer(r"[ _/,.:-]+", text)
+        if _stem(text[: cut.start()]) and unit_named(text[cut.end() :])
+    ]
+    if glued := re.fullmatch(r"(.{4,}?)([mu]?ah|[mu]?[va]|m?s|sec|min|h)", text):
+        return [*found, (text, None), (glued[1], glued[2])]
+    return [*found, (text, None)]
+
+
+def _match(name: str, unit: str | None) -> Label | None:
+    stem = _stem(name)
+    if stem == "step" and unit and QUANTITY[unit] == "time":
+        stem = "steptime"
+    if stem == "t" and unit and QUANTITY[unit] == "temperature":
+        stem = "temperature"
+    for role, patterns in _VOCABULARY["columns"].items():
+        if unit and QUANTITY[unit] != _MEASURES.get(role):
+            continue
+        for rank, pattern in enumerate(patterns):
+            if _pattern(pattern).fullmatch(stem):
+                for names, implied in _VOCABULARY["implied_units"].items():
+                    if not unit and _pattern(names).fullmatch(stem):
+                        unit = implied
+                return Label(role, rank, unit, tuple(map(int, re.findall(r"\d+", name))))
+    return None
+
+
+def _guess(name: str, unit: str | None) -> Label:
+    """The role of a name that is not in the vocabulary."""
+    numbers = tuple(map(int, re.findall(r"\d+", name)))
+    if _pattern("<derived>").search(_stem(name)) or "/" in name:
+        return Label(unit=unit)
+    quantity = QUANTITY[unit] if unit else None
+    for word in ("voltage", "current"):
+        if not unit and any(_pattern(f"<{word}>").fullmatch(w) for w in re.split(r"[\W_]", name)):
+            quantity = word
+    if quantity == "voltage":
+        return Label("group_voltage" if numbers else "voltage", GUESSED, unit, numbers)
+    if quantity == "current":
+        return Label("branch_current" if numbers else "current", GUESSED, unit, numbers)
+    if quantity in ("time", "temperature"):
+        return Label(quantity, GUESSED, unit)
+    return Label(unit=unit)
+
+
+@lru_cache(maxsize=16384)
+def label(name: str) -> Label:
+    """Understand a column's name."""
+    text = fold(name)
+    if not text or len(text) > _LONGEST_NAME or text.startswith("|"):  # |I| is an amplitude
+        return Label()
+    readings = [(stem, unit_named(unit) if unit else None) for stem, unit in _readings(text)]
+    for stem, unit in readings:
+        if found := _match(stem, unit):
+            return found
+    # A known name, and after it a remark, a time format, or a unit that we cannot convert.
+    remark = re.fullmatch(r"(.+?) ?(?:[(\[](.*)[)\]]|/(.*))", text)
+    if remark and not readings[0][1] and (found := _match(remark[1], None)):
+        said = (remark[2] or remark[3] or "").strip()
+        if found.quantity in ("time", None) or said in ("", "-"):
+            return found
+        return Label(odd_unit=said)
+    return _guess(*readings[0])

@@ -1,0 +1,153 @@
+"""Makes the current negative on discharge, whatever the file's convention."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...fmu._chemistry import Floats
+from ...fmu._errors import InputError
+from ._arrays import Indices, thin
+from ._table import Notes
+
+CHECKED_ROWS = 100_000
+
+
+def _pieces(current: Floats, steps: Floats | None = None) -> tuple[Indices, Indices]:
+    """The first and last row of each stretch between sharp changes of current."""
+    size = np.abs(current)
+    cut = np.abs(np.diff(current)) > 0.3 * np.maximum(size[1:], size[:-1])
+    if steps is not None:
+        cut |= np.diff(steps) != 0
+    edges = np.flatnonzero(cut)
+    return np.append(0, edges + 1), np.append(edges, current.size - 1)
+
+
+def _votes(time: Floats, voltage: Floats, current: Floats) -> tuple[Floats, Floats]:
+    """For each load, its charge, and 1 if the voltage moves with the current or -1 if against.
+
+    The move is taken over the load itself. Where that shows nothing, as in a pulse of one row,
+    it is the jump with which the load set in.
+    """
+    first, last = _pieces(current)
+    before = np.maximum(first - 1, 0)
+    level = current[(first + last) // 2]
+    drift = (voltage[last] - voltage[first]) * np.sign(level)
+    jump = (voltage[first] - voltage[before]) * np.sign(current[first] - current[before])
+    least = 5e-4 * np.abs(voltage).max()
+    move = np.where(np.abs(drift) > 4 * least, drift, drift + jump)
+    charge = level * (time[last] - time[before])
+    loaded = np.abs(level) > 0.005 * np.abs(level).max()
+    # After a step down in current, the voltage first goes on relaxing, against the new load.
+    eased = np.abs(current[before]) > np.abs(current[first])
+    eased &= current[before] * current[first] > 0
+    relaxing = eased & ((voltage[first] - voltage[before]) * (voltage[last] - voltage[first]) >= 0)
+    telling = loaded & ~relaxing & (np.abs(move) > least)
+    return charge[telling], np.sign(move[telling])
+
+
+def _both_ways(voltage: Floats, current: Floats) -> bool:
+    """Whether the voltage both climbs and sinks, gradually and far, under load."""
+    voltage, loaded = thin(voltage, 20_000), np.abs(thin(current, 20_000))
+    loaded = loaded > 0.02 * np.quantile(loaded, 0.99)
+    span = np.ptp(np.quantile(voltage, [0.002, 0.998]))
+    steps = np.diff(voltage)
+    # Leaps belong to no load: they are dropouts, or joints between discharges logged alone.
+    gradual = loaded[1:] & loaded[:-1] & (np.abs(steps) < 0.15 * span)
+    if gradual.sum() < 40 or span < 0.05:
+        return False
+    path = np.cumsum(steps[gradual])
+    path = np.median(np.lib.stride_tricks.sliding_window_view(path, 5), axis=1)
+    climb = (path - np.minimum.accumulate(path)).max()
+    sink = (np.maximum.accumulate(path) - path).max()
+    return bool(min(climb, sink) > 0.35 * span)
+
+
+def _by_voltage(voltage: Floats, current: Floats, steps: Floats | None) -> Floats | None:
+    """Sign each load of an unsigned current by its voltage. None if one goes both ways."""
+    first, last = _pieces(current, steps)
+    signs = np.where(voltage[last] < voltage[first], -1.0, 1.0)
+    span = np.ptp(voltage)
+    for a, b in zip(first[last - first >= 20], last[last - first >= 20], strict=True):
+        piece = voltage[a : b + 1]
+        if np.ptp(piece) > 0.35 * span and _both_ways(piece, current[a : b + 1]):
+            return None
+    signed: Floats = np.abs(current) * np.repeat(signs, last - first + 1)
+    return signed
+
+
+def orient(
+    time: Floats,
+    voltage: Floats,
+    current: Floats,
+    state: tuple[str, Floats] | None,
+    steps: Callable[[], Floats | None],
+    given: str | None,
+    notes: Notes,
+) -> Floats:
+    """The current with discharge negative. ``state`` is -1 on discharge and 1 on charge."""
+    t, v, i = (np.ascontiguousarray(thin(x, CHECKED_ROWS)) for x in (time, voltage, current))
+    if not i.any():
+        return current
+    floor = 0.02 * np.abs(i).max()
+    one_signed = min(np.mean(i > floor), np.mean(i < -floor)) < 0.002
+    stated = None
+    if state is not None:
+        name, states = state
+        s = thin(states, CHECKED_ROWS)
+        out, into = i[s < 0].sum(), i[s > 0].sum()
+        if out * into > 0 and one_signed:
+            notes.inferences.append(f"sign: the current is unsigned, so it was signed by {name!r}")
+            current = np.where(states < 0, -np.abs(current), np.abs(current))
+            if not given and _agreement(t, v, thin(current, CHECKED_ROWS)) < -0.6:
+                raise _contradiction(name)
+            return current
+        if out or into:
+            stated = "negative" if out - into < 0 else "positive"
+    if one_signed and not given and not stated and _both_ways(v, i):
+        signed = _by_voltage(voltage, current, steps())
+        if signed is None:
+            raise InputError(
+                "the current has one sign while the voltage both rises and falls, so charge "
+                "cannot be told from discharge; name the column that does with --state-column"
+            )
+        notes.inferences.append(
+            "sign: the current is unsigned, so it was signed by the voltage's direction"
+        )
+        return signed
+    agreement = _agreement(t, v, i)
+    seen = None if abs(agreement) <= 0.6 else "negative" if agreement > 0 else "positive"
+    if given:
+        sign, basis = given, "as given"
+        if seen and seen != given:
+            notes.warnings.append(
+                f"the voltage rises where the current is {given}; check --discharge-sign"
+            )
+    elif state and stated:
+        if seen and seen != stated:
+            raise _contradiction(state[0])
+        sign, basis = stated, f"from {state[0]!r}" + (" and the voltage under load" if seen else "")
+    elif seen:
+        sign, basis = seen, "since the voltage falls then"
+    elif not agreement:
+        sign, basis = "negative", "assumed, since the voltage hardly moves"
+    else:
+        raise InputError(
+            "the voltage does not follow the current, so its sign is unclear; "
+            "give --discharge-sign, or check the columns"
+        )
+    notes.inferences.append(f"sign: discharge is {sign} in the file, {basis}")
+    return current if sign == "negative" else -current
+
+
+def _agreement(time: Floats, voltage: Floats, current: Floats) -> float:
+    """From 1, if the voltage always moves with the current, to -1. Zero with no evidence."""
+    charge, votes = _votes(time, voltage, current)
+    total = np.abs(charge).sum()
+    return float(np.abs(charge) @ votes / total) or 1e-9 if total else 0.0
+
+
+def _contradiction(name: str) -> InputError:
+    return InputError(
+        f"the voltage rises where {name!r} says discharge; "
+        "check --voltage-column, or settle it with --discharge-sign"
+    )

@@ -1,0 +1,176 @@
+"""From a table to clean signals: seconds, volts and amperes, with discharge negative."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...fmu._chemistry import Floats
+from ...fmu._errors import InputError
+from ._arrays import Indices, middle, thin
+from ._clock import choose_clock, mend
+from ._columns import Column, Columns
+from ._names import SIZE
+from ._options import ReadOptions
+from ._sign import CHECKED_ROWS, orient
+from ._table import Notes, Table, counted, listed
+from ._units import Counter, Scale, settle_units
+
+
+@dataclass(frozen=True)
+class Signals:
+    """Time, voltage and current are finite and time never falls. The others may hold NaN."""
+
+    time_s: Floats
+    voltage_V: Floats
+    current_A: Floats
+    temperature_C: Floats | None
+    group_V: dict[str, Floats]
+    branch_A: dict[str | None, list[Floats]]
+    """The cells' currents by the name of their group, which is None in a plain file."""
+
+
+def _complete_rows(time: Floats, voltage: Floats, current: Floats, notes: Notes) -> Indices | None:
+    """The rows that have all three, or None if all do."""
+    if np.isfinite(time.sum() + voltage.sum() + current.sum()):
+        return None
+    found = [np.isfinite(values) for values in (time, voltage, current)]
+    rows = np.flatnonzero(found[0] & found[1] & found[2])
+    if not rows.size:
+        raise InputError("has no row with a time, a voltage and a current together")
+    filled = int(np.count_nonzero(found[0] | found[1] | found[2]))
+    if lost := filled - rows.size:
+        (notes.warnings if lost > 0.2 * filled else notes.dropped).append(
+            f"{counted(lost, 'row')} of {filled:,} with no number for time, voltage or current"
+        )
+    return rows
+
+
+def _branches(
+    groups: list[Column],
+    branches: list[Column],
+    values: list[Floats],
+    current: Floats,
+    notes: Notes,
+) -> dict[str | None, list[Floats]]:
+    """Branch currents by group, in amperes, where they add up to the current."""
+    members = {
+        group.name: [
+            k
+            for k, c in enumerate(branches)
+            if len(c.numbers) > 1 and c.numbers[:-1] == group.numbers
+        ]
+        for group in groups
+    }
+    found: dict[str | None, list[Floats]] = {}
+    whole = thin(current)
+    for name, indices in (members or {None: list(range(len(branches)))}).items():
+        if not indices:
+            continue
+        total = sum(thin(values[k]) for k in indices)
+        for scale in (1, -1, 1e-3, -1e-3, 1e3, -1e3):
+            if (
+                np.nansum(np.abs(scale * total - whole)) < 0.1 * np.abs(whole).sum()
+                and not np.isnan(total).all()
+            ):
+                found[name] = [values[k] if scale == 1 else scale * values[k] for k in indices]
+                break
+    if found:
+        notes.inferences.append(f"branch currents: {listed((c.name for c in branches), 4)}")
+    elif branches:
+        notes.dropped.append(
+            f"{listed((c.name for c in branches), 4)}, which do not add up to the current"
+        )
+    return found
+
+
+def signals_from(table: Table, options: ReadOptions, notes: Notes) -> Signals:
+    """Choose the columns, and settle their units and sign."""
+    columns = Columns(table, options, notes)
+    place = len(notes.inferences)
+    volts, amps, clock = columns.voltage(), columns.current(), choose_clock(columns)
+    columns.check_one_table(volts.whole.name, amps.whole.name)
+    rows = _complete_rows(clock.times.values, volts.whole.values, amps.whole.values, notes)
+
+    def kept(values: Floats) -> Floats:
+        return values if rows is None else values[rows]
+
+    seams = {
+        int(k if rows is None else np.searchsorted(rows, k)): name
+        for k, name in table.seams.items()
+    }
+    time, order = mend(clock, kept(clock.times.values), kept(volts.whole.values), seams, notes)
+    if order is not None:
+        rows = order if rows is None else rows[order]
+    voltage, current = kept(volts.whole.values), kept(amps.whole.values)
+    if middle(voltage) < -0.5 and not volts.parts:
+        voltage = -voltage
+        notes.warnings.append(
+            f"{volts.whole.name!r} is negative; read as if its leads were swapped"
+        )
+
+    given = options.get("current_unit")
+    seconds, amperes = settle_units(
+        Scale(clock.name, clock.times.unit or "s", clock.basis),
+        Scale(
+            amps.whole.name,
+            given or amps.whole.unit or "A",
+            "as given" if given else "as named" if amps.whole.unit else "",
+        ),
+        thin(time, CHECKED_ROWS),
+        thin(voltage, CHECKED_ROWS),
+        thin(current, CHECKED_ROWS),
+        [Counter(c.name, thin(kept(c.values), CHECKED_ROWS), c.unit) for c in columns.counters()],
+        notes,
+    )
+    if clock.times.form == "dates":
+        time = time - time[0]
+    time, current = _times(time, SIZE[seconds.unit]), _times(current, SIZE[amperes.unit])
+
+    state, temperature = columns.state(), columns.temperature()
+    signed = orient(
+        time,
+        voltage,
+        current,
+        (state.name, kept(state.values)) if state else None,
+        lambda: None if (steps := columns.steps()) is None else kept(steps),
+        options.get("discharge_sign"),
+        notes,
+    )
+    branches = [_times(kept(c.values), SIZE[c.unit or amperes.unit]) for c in amps.parts]
+    if signed is not current and branches:
+        flipped = signed != current
+        branches = [np.where(flipped, -values, values) for values in branches]
+
+    chosen = [
+        f"time: {seconds.name!r} "
+        + (
+            f"in {seconds.unit}, {seconds.basis or 'assumed'}"
+            if clock.times.form == "numbers"
+            else f"as {clock.times.form}"
+        ),
+        f"voltage: {volts.whole.name!r}, about {middle(voltage):.4g} V",
+        f"current: {amperes.name!r} in {amperes.unit}, {amperes.basis or 'assumed'}",
+    ]
+    if volts.parts:
+        chosen.append(
+            f"{len(volts.parts)} groups in series: {listed((c.name for c in volts.parts), 6)}"
+        )
+    if temperature:
+        chosen.append(f"temperature: {temperature.name!r}")
+    notes.inferences[place:place] = chosen
+    names = [c.name for c in volts.parts]
+    return Signals(
+        time,
+        voltage,
+        signed,
+        kept(temperature.values) if temperature else None,
+        {
+            c.name if names.count(c.name) == 1 else f"{c.name} {k}": kept(c.values)
+            for k, c in enumerate(volts.parts, 1)
+        },
+        _branches(volts.parts, amps.parts, branches, signed, notes),
+    )
+
+
+def _times(values: Floats, factor: float) -> Floats:
+    return values if factor == 1 else values * factor

@@ -1,0 +1,144 @@
+"""Opens whatever the user gives, telling formats apart by content and never by extension."""
+
+import gzip
+import io
+import os
+import zipfile
+import zlib
+from collections.abc import Collection
+from pathlib import Path
+from typing import IO, Any
+
+from ...fmu._errors import InputError
+from ._encoding import HEAD_BYTES, is_binary
+from ._frames import frame_table, neware_table, parquet_table
+from ._options import ReadOptions
+from ._table import MOST_BYTES, MOST_UNPACKED_BYTES, Notes, Table, check_limit, listed
+from ._text import text_table
+
+_ZIP, _GZIP, _XLS, _PARQUET, _NDA = (
+    b"PK\x03\x04",
+    b"\x1f\x8b",
+    b"\xd0\xcf\x11\xe0",
+    b"PAR1",
+    b"NEWARE",
+)
+_UNREADABLE = {
+    b"BIO-LOGIC MODULAR FILE": "a BioLogic .mpr file; export it as text (.mpt)",
+    b"\x00\x01\x00\x00Standard ": "an Access database, such as Arbin's .res; export it as CSV or xlsx",
+    b"MATLAB ": "a MATLAB file; save its table as CSV",
+    b"\x89HDF": "an HDF5 file; save its table as CSV or Parquet",
+    b"SQLite format": "an SQLite database; save its table as CSV or Parquet",
+    b"%PDF": "a PDF document, not a table",
+    b"\x89PNG": "a picture, not a table",
+    b"\xff\xd8\xff": "a picture, not a table",
+    b"version https://git-lfs": "a Git LFS pointer; fetch the data with `git lfs pull`",
+}
+
+
+def _check_start(head: bytes) -> None:
+    if not head:
+        raise InputError("is empty")
+    for start, what in _UNREADABLE.items():
+        if head.startswith(start):
+            raise InputError(f"is {what}")
+    if not head.startswith((_ZIP, _GZIP, _XLS, _PARQUET, _NDA)) and is_binary(head):
+        raise InputError("is a binary file of an unknown kind; export it as CSV, xlsx or Parquet")
+
+
+def _drain(file: IO[Any] | gzip.GzipFile, limit: int, what: str) -> bytes:
+    """Read a stream of unknown length, stopping early if it is of no use."""
+    buffer = io.BytesIO()
+    while chunk := file.read(1 << 24 if buffer.tell() else HEAD_BYTES):
+        chunk = chunk.encode() if isinstance(chunk, str) else chunk
+        if not buffer.tell():
+            _check_start(chunk)
+        check_limit(buffer.tell() + len(chunk), limit, what)
+        buffer.write(chunk)
+    return buffer.getvalue()
+
+
+def _read_path(path: Path) -> bytes:
+    if path.is_dir():
+        raise InputError("is a folder; name the files in it")
+    with path.open("rb", buffering=0) as file:
+        if not path.is_file():
+            return _drain(file, MOST_BYTES, "a file")
+        check_limit(os.fstat(file.fileno()).st_size, MOST_BYTES, "a file")
+        _check_start(file.read(HEAD_BYTES))
+        file.seek(0)
+        return file.readall()
+
+
+def _unpack(data: bytes, notes: Notes) -> tuple[str, bytes]:
+    """Take off one layer of gzip or zip. Also say if the zip is a format of its own."""
+    if data.startswith(_GZIP):
+        notes.inferences.append("unpacked from gzip")
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+            return "packed", _drain(stream, MOST_UNPACKED_BYTES, "unpacked")
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+        check_limit(size, MOST_UNPACKED_BYTES, "unpacked")
+        names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
+        if any(name.endswith(".ndc") for name in names):
+            return "ndax", data
+        if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}.intersection(names):
+            from ._workbook import check_extent
+
+            check_extent(archive)
+            return "workbook", data
+        if len(names) != 1:
+            raise InputError(f"is a zip archive of {listed(names, 4)}; unpack the one to read")
+        notes.inferences.append(f"unpacked {names[0]!r} from a zip archive")
+        with archive.open(names[0]) as member:
+            return "packed", _drain(member, MOST_UNPACKED_BYTES, "unpacked")
+
+
+def _bytes_table(data: bytes, given: Collection[str], options: ReadOptions, notes: Notes) -> Table:
+    check_limit(len(data), MOST_BYTES, "a file")
+    kind = "packed"
+    for _ in range(2):
+        if kind == "packed" and data.startswith((_ZIP, _GZIP)):
+            try:
+                kind, data = _unpack(data, notes)
+            except (
+                zipfile.BadZipFile,
+                zlib.error,
+                EOFError,
+                OSError,
+                RuntimeError,
+                ValueError,
+            ) as error:
+                if isinstance(error, InputError):
+                    raise
+                raise InputError(
+                    f"is a workbook or archive that is damaged or cut short ({error})"
+                ) from None
+    _check_start(data[:HEAD_BYTES])
+    mark = {"point": ".", "comma": ","}.get(options.get("decimal", ""))
+    if kind == "workbook" or data.startswith(_XLS):
+        from ._workbook import workbook_table
+
+        sheet = options.get("sheet")
+        return workbook_table(data, given, None if sheet is None else str(sheet), mark, notes)
+    if kind == "ndax" or data.startswith(_NDA) and is_binary(data[:HEAD_BYTES]):
+        notes.inferences.append("format: Neware binary, read by NewareNDA")
+        return neware_table(data, ".ndax" if kind == "ndax" else ".nda")
+    if data.startswith(_PARQUET):
+        notes.inferences.append("format: Parquet")
+        return parquet_table(data)
+    return text_table(data, given, options.get("encoding"), mark, notes)
+
+
+def open_table(source: Any, given: Collection[str], options: ReadOptions, notes: Notes) -> Table:
+    """The table in a path, bytes, an open file, a data frame or arrays."""
+    if isinstance(source, str | os.PathLike):
+        try:
+            source = _read_path(Path(source))
+        except OSError as error:
+            raise InputError(f"cannot be read: {error.strerror}") from None
+    elif hasattr(source, "read") and not hasattr(source, "columns"):
+        source = _drain(source, MOST_BYTES, "a file")
+    if isinstance(source, bytes | bytearray | memoryview):
+        return _bytes_table(bytes(source), given, options, notes)
+    return frame_table(source)

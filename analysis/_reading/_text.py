@@ -1,0 +1,252 @@
+"""Delimited text: finds the separator and the header, and has polars parse the rest."""
+
+import csv
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from ...fmu._errors import InputError
+from ._encoding import HEAD_BYTES, to_utf8
+from ._header import HEAD_ROWS, Header, Row, find_header, is_data, numbered
+from ._names import label
+from ._numbers import decimal_mark, is_value
+from ._table import MOST_COLUMNS, Notes, Table, check_limit
+
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_MOST_HEAD_BYTES = 8 << 20
+_PLAIN = {mark: re.compile(rf"(-?\d+([{mark}]\d*)?([eE][-+]?\d+)?)?") for mark in ".,"}
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
+    cells = line.split(separator)
+    if '"' in line and line.count('"') % 2 == 0 and len(line) < csv.field_size_limit():
+        line = line.replace("\r", "")
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
+
+
+def _lines(data: bytes) -> list[str]:
+    return data.decode("utf-8", "replace").split("\n")
+
+
+def _late_lines(data: bytes) -> list[str]:
+    """Lines from the middle and the end, which are data however long the preamble is."""
+    middle = _lines(data[len(data) // 2 : len(data) // 2 + HEAD_BYTES])
+    end = [line for line in _lines(data[-HEAD_BYTES:]) if re.search(r"\d", line[:200])]
+    return [line.strip("\r") for line in middle[1:-1][:8] + end[-8:]]
+
+
+def _separator(lines: Sequence[str]) -> str | None:
+    def values(separator: str) -> int:
+        counts = (sum(map(is_value, _split(line, separator))) for line in lines)
+        return sum(count for count in counts if count > 1)
+
+    score = {mark: values(mark) for mark in _SEPARATORS if any(mark in line for line in lines)}
+    if any(score.get(mark, 0) >= len(lines) for mark in "\t;|"):
+        score.pop(" ", None)
+    best = max(score, key=score.__getitem__, default=None)
+    return best if best and score[best] else None
+
+
+def _is_wrapped(lines: Sequence[str]) -> bool:
+    """Whether each line was saved whole as one quoted cell, as a spreadsheet may do."""
+    wrapped = sum(bool(re.fullmatch(r'"(?:[^"]|"")*+"[,;]*', line)) for line in lines)
+    return 2 * wrapped > len(lines)
+
+
+def _head_rows(lines: list[str], separator: str) -> list[list[str]]:
+    """One row per line. A name with a line break in its quotes stays on its first line."""
+    lines = list(lines)
+    for k, line in enumerate(lines):
+        if line.count('"') % 2:
+            ends = [n for n in range(k + 1, min(k + 40, len(lines))) if lines[n].count('"') % 2]
+            if ends and not any(is_data(_split(row, separator)) for row in lines[k : ends[0] + 1]):
+                lines[k : ends[0] + 1] = [" ".join(lines[k : ends[0] + 1])] + [""] * (ends[0] - k)
+    return [_split(line, separator) for line in lines]
+
+
+def _spaced_names(line: str, width: int) -> list[str] | None:
+    """Split names that hold spaces themselves, as "Test time (s)  Voltage (V)" does."""
+    line = line.strip().lstrip("#~% ")
+    for gap in (r"\s{2,}|\t", r"(?<=[)\]])\s+", r"(?<![/\s])\s+(?![(\[/\s])"):
+        if len(names := re.split(gap, line)) == width:
+            return names
+    return None
+
+
+def _locate(data: bytes, separator: str, given: Collection[str]) -> tuple[Header, list[list[str]]]:
+    for size, most in (
+        (HEAD_BYTES, 100),
+        (_MOST_HEAD_BYTES // 8, 400),
+        (_MOST_HEAD_BYTES, HEAD_ROWS),
+    ):
+        lines = _lines(data[:size])
+        lines = (lines if len(data) <= size else lines[:-1])[:most]
+        check_limit(
+            max(
+                (line.count(separator) for line in lines if separator != " " and line[:1] != "{"),
+                default=0,
+            ),
+            MOST_COLUMNS,
+            "columns",
+        )
+        rows = _head_rows(lines, separator)
+        header = find_header(rows, given)
+        if header and header.known == 3 and len(rows) > header.first_data + 30:
+            break
+    if header is None:
+        raise InputError(f"has no table of numbers in its first {HEAD_ROWS:,} lines")
+    if separator == " " and header.row is not None:
+        width = len(rows[header.first_data])
+        if len(header.names) != width:
+            names = _spaced_names(lines[header.row], width)
+            if names is None:
+                raise InputError(
+                    f"the names on line {header.row + 1} do not match the {width} columns below "
+                    "them; save the table with commas or tabs between its columns"
+                )
+            header = replace(header, names=names)
+    return header, rows
+
+
+def _check_width(header: Header, body: Sequence[Row], separator: str, notes: Notes) -> None:
+    """Values without a name above them may mean that every column is out of place."""
+    if header.indent or 2 * sum(any(row[len(header.names) :]) for row in body) <= len(body):
+        return
+    if separator == "," and not any("." in cell for row in body for cell in row):
+        raise InputError(
+            "has more values than names in its rows, as if commas were both the separator and "
+            "the decimal mark; save it with semicolons or tabs"
+        )
+    notes.warnings.append("rows have more values than names; names were matched from the left")
+
+
+def _ends_mid_row(data: bytes, separator: str) -> bool:
+    """Whether the last line is unfinished: it lacks its end, and cells or digits too."""
+    lines = _lines(data[-HEAD_BYTES:])[1:][-12:]
+    if len(lines) < 4 or not lines[-1].strip() or lines[-1].endswith("\r"):
+        return False
+    *before, last = (_split(line, separator) for line in lines)
+    if not all(map(is_data, before)) or any(is_value(row[0]) for row in before) != bool(
+        re.match(r'[-"]?\d', last[0])
+    ):
+        return False
+    if len(last) < min(map(len, before)) or lines[-1].count('"') % 2:
+        return True
+    decimals = [len(re.sub(r"^[^.,]*", "", row[-1])) for row in (*before, last)]
+    return len(set(decimals[:-1])) == 1 and decimals[-1] < decimals[0]
+
+
+class _Body:
+    """The rows below the header."""
+
+    def __init__(
+        self, data: bytes, separator: str, header: Header, sample: Sequence[Row], mark: str | None
+    ) -> None:
+        self.separator, self.indent, self.skip = separator, header.indent, header.first_data
+        self.width = len(sample[0])
+        self.mark = "," if mark == "," and separator != "," else "."
+        self.plain = {
+            k
+            for k in range(len(header.names))
+            if mark != "," or separator != ","
+            if all(_PLAIN[self.mark].fullmatch(row[k]) for row in sample if k < len(row))
+        }
+        start = 0
+        for _ in range(self.skip):
+            start = data.index(b"\n", start) + 1
+        self.quoted = data.find(b'"', start) >= 0
+        short = self.width < len(header.names)
+        if short or self.quoted or separator == " " or b'"' in data[:start]:
+            data, self.skip = data[start:], 0
+        if separator == " ":
+            data = re.sub(rb'[ \t]*("[^"\n]*"|[^\s]+)[ \t]*', rb"\1\t", data)
+            self.separator, self.width = "\t", self.width + 1
+        if self.quoted:
+            data = self._mend_quotes(data)
+        if short:  # polars takes the number of columns from the first row
+            first, end, rest = data.partition(b"\n")
+            padding = self.separator.encode() * len(header.names)
+            data, self.width = (
+                first.rstrip(b"\r") + padding + end + rest,
+                self.width + len(header.names),
+            )
+        self.data = data
+
+    def _mend_quotes(self, data: bytes) -> bytes:
+        """Keep only quotes around a whole cell on one line: a stray one would swallow rows."""
+        mark = re.escape(self.separator).encode()
+        cell = rb'(?:"(?:[^"\n]++|"")*+"|[^"\n' + mark + rb"]*+)"
+        if re.fullmatch(rb"(?:" + cell + rb"(?:" + mark + rb"|\r?\n|\Z))*+", data):
+            return data
+        whole = rb"(?:^|(?<=" + mark + rb')) *("(?:[^"\n]|"")*+") *(?=' + mark + rb'|\r?$)|"'
+        return re.sub(whole, rb"\1", data, flags=re.MULTILINE)
+
+    def _parse(self, indices: Sequence[int], plain: Collection[int]) -> list[pl.Series]:
+        names = [f"column_{k + 1}" for k in range(self.width)]
+        frame = pl.scan_csv(
+            self.data,
+            has_header=False,
+            separator=self.separator,
+            quote_char='"' if self.quoted else None,
+            skip_lines=self.skip,
+            schema={name: pl.Float64 if k in plain else pl.String for k, name in enumerate(names)},
+            decimal_comma=self.mark == ",",
+            truncate_ragged_lines=True,
+            encoding="utf8-lossy",
+        )
+        for name in names[: self.indent]:
+            frame = frame.filter(pl.col(name).str.strip_chars().fill_null("") == "")
+        return frame.select(names[k] for k in indices).collect().get_columns()
+
+    def load(self, indices: Sequence[int]) -> list[pl.Series]:
+        if not self.indent:
+            try:
+                return self._parse(indices, self.plain.intersection(indices))
+            except pl.exceptions.ComputeError:
+                pass  # a cell further down is no plain number
+        return self._parse(indices, ())
+
+
+def text_table(
+    data: bytes, given: Collection[str], encoding: str | None, mark: str | None, notes: Notes
+) -> Table:
+    """Find the table in a text file. ``given`` are column names that the user supplied."""
+    data = to_utf8(data, encoding, notes)
+    if not data or data.isspace():
+        raise InputError("is empty")
+    late = _late_lines(data)
+    if _is_wrapped(late):
+        data = re.sub(rb'(?m)^"(.*)"[,;]*\r?$', rb"\1", data).replace(b'""', b'"')
+        late = _late_lines(data)
+        notes.inferences.append("each line is wrapped in quotes, which were removed")
+    separator = _separator(late)
+    if separator is None:
+        names = re.split(r"[\t;,]", " ".join(_lines(data[-HEAD_BYTES:].rstrip())[-1:]))
+        if any(label(name).quantity == "voltage" for name in names) and len(names) > 2:
+            raise InputError("has column names but no rows of data")
+        raise InputError("is text, but holds no table of numbers")
+    header, rows = _locate(data, separator, given)
+    sample = [row for row in rows[header.first_data :][:40] if any(row)]
+    _check_width(header, sample, separator, notes)
+    cells = [
+        cell for row in sample[:12] + [_split(line, separator) for line in late] for cell in row
+    ]
+    mark = mark or decimal_mark(cells)
+    if mark is None and separator == ";" and any("," in cell for cell in cells):
+        mark = ","
+    cut_short = _ends_mid_row(data, separator)
+    if cut_short:
+        data = data[: data.rindex(b"\n") + 1]
+    notes.inferences.append(
+        f"format: text with {_SEPARATORS[separator]}"
+        + (" and decimal commas" if mark == "," else "")
+        + (", no header" if header.row is None else f", names on line {header.row + 1}")
+        + (", nested (cycle and step rows skipped)" if header.indent else "")
+    )
+    body = _Body(data, separator, header, sample, mark)
+    return Table(numbered(header.names), body.load, mark, cut_short=cut_short)
