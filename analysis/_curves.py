@@ -13,9 +13,12 @@ from ._resampling import GRID, POINTS, Resampled, resample, spread
 
 FEWEST_SAMPLES = 10
 LEAST_SMOOTHING, MOST_SMOOTHING = 0.002, 0.2
-_AUTOMATIC_SMOOTHING = (0.01, 0.0125, 0.015, 0.02, 0.025, 0.03, 0.04, 0.05, 0.06)
-_WANTED_ERROR = 0.01
-"""Automatic smoothing stops where the standard error is this share of the usual slope."""
+_USUAL_SMOOTHING = 0.01
+_LADDER = {0.01: 0.003, 0.015: 0.005, 0.02: 0.009, 0.025: 0.013, 0.03: 0.02, 0.04: 0.025, 0.06: 1.0}
+"""Widths to try, and the relative standard error that is good enough for each.
+
+A wider filter would lower a sharp graphite peak by more than it takes off the noise.
+"""
 _FWHM_PER_SIGMA = 2.3548
 _MIDDLE = slice(POINTS // 10, POINTS * 7 // 10)
 """Clear of the relaxation at the start of a discharge and the knee at its end."""
@@ -105,14 +108,15 @@ def differentiate(
     charge, voltage = _checked(charge_Ah, voltage_V)
     capacity = float(charge[-1] - charge[0])
     even = resample((charge - charge[0]) / capacity, voltage)
-    shares = _AUTOMATIC_SMOOTHING if smoothing_Ah is None else (_share(smoothing_Ah, capacity),)
+    ladder = _LADDER if smoothing_Ah is None else {_share(smoothing_Ah, capacity): 1.0}
     noise = _noise(even)
     usual_noise = spread(noise[_MIDDLE]) / 1.4826
-    for share in shares:
+    for share, good_enough in ladder.items():
         chosen = smoother(share)
         extended = chosen.extend(even.voltage_V)
         slope = -np.correlate(extended, chosen.slope)
-        if usual_noise * chosen.slope_gain <= _WANTED_ERROR * slope[_MIDDLE].mean():
+        likely_height = np.partition(slope[_MIDDLE], -POINTS // 50)[-POINTS // 50]
+        if usual_noise * chosen.slope_gain <= good_enough * likely_height:
             break
     return Curve(
         charge_Ah=charge[0] + GRID * capacity,
@@ -158,7 +162,7 @@ def _share(smoothing_Ah: float, capacity_Ah: float) -> float:
 @lru_cache(maxsize=1)
 def _band_pass() -> Floats:
     """Passes ripples about 2 % of the discharge long, with a gain of 1 for white noise."""
-    value = smoother(_AUTOMATIC_SMOOTHING[0]).value
+    value = smoother(_USUAL_SMOOTHING).value
     band = np.convolve(value, np.eye(value.size)[value.size // 2] - value)
     return np.asarray(band / np.linalg.norm(band))
 

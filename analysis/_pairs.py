@@ -21,4 +21,4 @@ def check_totals(capacity_Ah: float, resistance_ohm: float, current_A: float) ->
     named = {"capacity": capacity_Ah, "resistance": resistance_ohm, "current": current_A}
     for name, value in named.items():
         if not (isfinite(value) and value > 0):
-            raise InputError(f"the {name} must be positive and finite, not {value}")
+            raise InputError(f"the group's {name} must be positive and finite, not {value}")

@@ -9,6 +9,7 @@ import numpy as np
 from ..fmu._chemistry import Floats
 from ..fmu._errors import InputError
 from ._curves import Curve, smoother
+from ._maxima import Maximum, local_maxima, objection
 from ._resampling import GRID, POINTS
 from ._skewness import Skew, skewness
 
@@ -17,12 +18,8 @@ Window: TypeAlias = tuple[float, float]
 PAPER_WINDOW_V = (3.7, 3.9)
 _SEARCHED = ((0.25, 0.6), (0.12, 0.6))
 """Shares of the discharge to search, in turn. Graphite's half-full step lies in the first."""
-_LEAST_PROMINENCE = 0.05
-"""Of the height. A smaller rise is a shoulder."""
-_LEAST_ERRORS = 7.0
-"""Noise alone rises about five standard errors from its lowest point to its highest."""
-_NARROWEST = 0.02
 _REPLICATES = 24
+_NO_SKEWNESS = "no skewness: the voltage in the window does not fit a step on a parabola"
 
 
 @dataclass(frozen=True)
@@ -68,18 +65,11 @@ class NoPeak:
     reason: str
 
 
-@dataclass(frozen=True)
-class _Maximum:
-    """A local maximum. ``left`` and ``right`` are fractional indices at half its prominence."""
-
-    top: int
-    prominence: float
-    left: float
-    right: float
-
-    @property
-    def width(self) -> float:
-        return (self.right - self.left) / POINTS
+def why_missing(peak: Peak | NoPeak) -> str | None:
+    """Why the peak or its skewness is missing, or None if neither is."""
+    if isinstance(peak, NoPeak):
+        return f"no peak: {peak.reason}"
+    return _NO_SKEWNESS if peak.skewness is None else None
 
 
 def check_window(window_V: Window) -> Window:
@@ -132,8 +122,10 @@ def find_peak(curve: Curve, window_V: Window | None = None) -> Peak | NoPeak:
         if window[0] >= voltage.max() or window[1] <= voltage.min():
             return NoPeak(f"the discharge, {voltage[0]:.3f} to {voltage[-1]:.3f} V, is not {where}")
 
-    maxima = _maxima(curve, *spans[-1])
-    objections = [_objection(curve, maximum) for maximum in maxima]
+    start, stop = spans[-1]
+    everywhere = local_maxima(curve, start, stop)
+    maxima = [maximum for maximum in everywhere if start <= maximum.top < stop]
+    objections = [objection(curve, maximum, everywhere) for maximum in maxima]
     peaks = [maximum for maximum, why in zip(maxima, objections, strict=True) if why is None]
     for start, stop in spans:
         for peak in peaks:
@@ -151,70 +143,17 @@ def _span(voltage: Floats, window: Window) -> tuple[int, int]:
     return int(np.count_nonzero(voltage > window[1])), int(np.count_nonzero(voltage >= window[0]))
 
 
-def _maxima(curve: Curve, start: int, stop: int) -> list[_Maximum]:
-    """The local maxima in a span, most prominent first. Prominence looks beyond the span.
-
-    This is scipy.signal.find_peaks, whose import alone takes as long as a thousand calls of this.
-    """
-    # The filter rings beside the steep ends of a discharge, and would dig false valleys there.
-    margin = round(1.5 * POINTS * curve.smoothing_Ah / curve.capacity_Ah)
-    slope = curve.dvdq_V_per_Ah[margin : POINTS - margin]
-    tops = 1 + np.flatnonzero((slope[1:-1] > slope[:-2]) & (slope[1:-1] >= slope[2:]))
-    found = []
-    for top in tops[(tops >= start - margin) & (tops < stop - margin)].tolist():
-        sides = [_until_higher(side) for side in (slope[top::-1], slope[top:])]
-        prominence = float(slope[top] - max(side.min() for side in sides))
-        if prominence > 1e-6 * slope[top] > 0:
-            left, right = (_distance_to(side, slope[top] - prominence / 2) for side in sides)
-            found.append(
-                _Maximum(top + margin, prominence, top + margin - left, top + margin + right)
-            )
-    return sorted(found, key=lambda maximum: -maximum.prominence)
-
-
-def _until_higher(side: Floats) -> Floats:
-    return side[: int((side > side[0]).argmax()) or None]
-
-
-def _distance_to(side: Floats, level: float) -> float:
-    past = int((side < level).argmax())
-    return float(past - (level - side[past]) / (side[past - 1] - side[past]))
-
-
-def _objection(curve: Curve, maximum: _Maximum) -> str | None:
-    """Why this maximum is no peak, or None if it is one."""
-    body = slice(int(maximum.left), int(maximum.right) + 2)
-    width = maximum.width * curve.capacity_Ah
-    gap, error = curve.gap_Ah[body].max(), curve.error_V_per_Ah[body].max()
-    rise = maximum.prominence / curve.dvdq_V_per_Ah[maximum.top]
-    if gap > max(width / 2.5, 1.5 * curve.capacity_Ah / POINTS):
-        return f"samples {gap:.3g} Ah apart are too few to trace it"
-    if maximum.prominence < _LEAST_ERRORS * error:
-        return (
-            f"it rises {maximum.prominence / error:.1f} standard errors, as noise can "
-            f"(a peak needs {_LEAST_ERRORS:g})"
-        )
-    if rise < _LEAST_PROMINENCE:
-        return f"it is a shoulder, rising {rise:.1%} (a peak needs {_LEAST_PROMINENCE:.0%})"
-    if maximum.prominence * width < 1.5 * curve.resolution_V:
-        return f"one of the log's {curve.resolution_V * 1e3:.3g} mV steps could have made it"
-    if width < 0.9 * curve.smoothing_Ah and maximum.width < _NARROWEST:
-        return "it is a jump in the voltage, narrower than the smoothing"
-    return None
-
-
-def _window_around(curve: Curve, peak: _Maximum) -> Window:
-    """The paper's window if it holds the peak; else one as long, about a fifth of the charge."""
+def _window_around(curve: Curve, peak: Maximum) -> Window:
+    """The paper's window if it holds the peak; else a fifth of the charge, or more if need be."""
     start, stop = _span(curve.voltage_V, PAPER_WINDOW_V)
-    if start <= peak.left and peak.right < stop and stop - start < 0.4 * POINTS:
+    if min(peak.top - start, stop - peak.top) > 0.025 * POINTS and stop - start < 0.4 * POINTS:
         return PAPER_WINDOW_V
-    reach = max(0.1, 1.5 * peak.width) * POINTS
-    middle = (peak.left + peak.right) / 2
-    low, high = np.interp([middle + reach, middle - reach], np.arange(POINTS), curve.voltage_V)
+    reach = min(max(0.1, 1.5 * peak.width), 0.2)
+    low, high = np.interp(GRID[peak.top] + np.array([reach, -reach]), GRID, curve.voltage_V)
     return round(float(low), 3), round(float(high), 3)
 
 
-def _measure(curve: Curve, peak: _Maximum, window: Window | None, others: list[_Maximum]) -> Peak:
+def _measure(curve: Curve, peak: Maximum, window: Window | None, others: list[Maximum]) -> Peak:
     window = window or _window_around(curve, peak)
     before, top, after = curve.dvdq_V_per_Ah[peak.top - 1 : peak.top + 2].tolist()
     shift = (before - after) / (2 * (before - 2 * top + after))
@@ -224,11 +163,11 @@ def _measure(curve: Curve, peak: _Maximum, window: Window | None, others: list[_
 
     notes = [f"there is another peak at {curve.voltage_V[other.top]:.3f} V" for other in others]
     if skew is None:
-        notes.append("no skewness: the voltage in the window does not fit a step on a parabola")
+        notes.append(_NO_SKEWNESS)
     elif skew.clipped:
         notes.append("the window cuts into the peak, which biases the skewness")
-    if width < 1.5 * curve.smoothing_Ah:
-        notes.append("the smoothing is nearly as wide as the peak, and lowers it")
+    if width < 2 * curve.smoothing_Ah:
+        notes.append("the smoothing is over half as wide as the peak, and lowers it by 1% or more")
     return Peak(
         voltage_V=float(curve.voltage_V[peak.top] - shift * fall),
         charge_Ah=float(curve.charge_Ah[peak.top] + shift * curve.capacity_Ah / POINTS),
@@ -244,7 +183,7 @@ def _measure(curve: Curve, peak: _Maximum, window: Window | None, others: list[_
     )
 
 
-def _skew(curve: Curve, peak: _Maximum, window: Window) -> tuple[Skew | None, float | None]:
+def _skew(curve: Curve, peak: Maximum, window: Window) -> tuple[Skew | None, float | None]:
     """The skewness, and its standard error from measuring it again under fresh noise."""
     start, stop = _span(curve.voltage_V, window)
     if stop - start < 12 or not start <= peak.top < stop:

@@ -88,8 +88,8 @@ def _sample_noise(knots: Floats, means: Floats, counts: Floats) -> float:
 def _resolution(voltage: Floats) -> float:
     """The step of a quantised voltage: the usual distance between the values that recur."""
     levels, counts = np.unique(voltage, return_counts=True)
-    recurring = (counts[1:] > 1) | (counts[:-1] > 1)
-    return float(np.median(np.diff(levels)[recurring])) if recurring.any() else 0.0
+    recurring = (counts[1:] > 1) & (counts[:-1] > 1)
+    return float(np.median(np.diff(levels)[recurring])) if recurring.sum() > 2 else 0.0
 
 
 def _spikes(voltage: Floats, steps: Floats, resolution: float) -> np.ndarray:
