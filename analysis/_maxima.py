@@ -9,7 +9,7 @@ from ..fmu._chemistry import Floats
 from ._curves import Curve
 from ._resampling import POINTS
 
-_LEAST_PROMINENCE = 0.1
+_LEAST_PROMINENCE = 0.08
 """Of the height. A smaller rise is a shoulder."""
 _LEAST_ERRORS = 7.0
 """Noise alone rises about five standard errors from its lowest point to its highest."""
@@ -31,6 +31,19 @@ class Maximum:
     @property
     def width(self) -> float:
         return (self.right - self.left) / POINTS
+
+
+def summit(curve: Curve, maximum: Maximum) -> tuple[float, float, float]:
+    """Voltage, charge and height of a maximum, from a parabola through its three top points."""
+    near = slice(maximum.top - 1, maximum.top + 2)
+    before, top, after = curve.dvdq_V_per_Ah[near].tolist()
+    shift = (before - after) / (2 * (before - 2 * top + after))
+    earlier, voltage, later = curve.voltage_V[near].tolist()
+    return (
+        voltage + shift * (later - earlier) / 2,
+        curve.charge_Ah.item(maximum.top) + shift * curve.capacity_Ah / POINTS,
+        top - (before - after) * shift / 4,
+    )
 
 
 def local_maxima(curve: Curve, start: int, stop: int) -> list[Maximum]:
@@ -81,7 +94,7 @@ def objection(curve: Curve, maximum: Maximum, maxima: Sequence[Maximum]) -> str 
     gap, error = curve.gap_Ah[body].max(), curve.error_V_per_Ah[body].max()
     # Noise lifts the highest point and sinks the lowest.
     rise = (maximum.prominence - 2 * error) / curve.dvdq_V_per_Ah[maximum.top]
-    if gap > max(width / 2.5, 1.5 * curve.capacity_Ah / POINTS):
+    if gap > max(width / 2, 0.015 * curve.capacity_Ah):
         return f"samples {gap:.3g} Ah apart are too few to trace it"
     if maximum.prominence < _LEAST_ERRORS * error:
         return (

@@ -9,14 +9,14 @@ import numpy as np
 from ..fmu._chemistry import Floats
 from ..fmu._errors import InputError
 from ._curves import Curve, smoother
-from ._maxima import Maximum, local_maxima, objection
+from ._maxima import Maximum, local_maxima, objection, summit
 from ._resampling import GRID, POINTS
 from ._skewness import Skew, skewness
 
 Window: TypeAlias = tuple[float, float]
 
 PAPER_WINDOW_V = (3.7, 3.9)
-_SEARCHED = ((0.25, 0.6), (0.12, 0.6))
+_SEARCHED = ((0.25, 0.6), (0.1, 0.6))
 """Shares of the discharge to search, in turn. Graphite's half-full step lies in the first."""
 _REPLICATES = 24
 _NO_SKEWNESS = "no skewness: the voltage in the window does not fit a step on a parabola"
@@ -92,7 +92,7 @@ def find_peak(curve: Curve, window_V: Window | None = None) -> Peak | NoPeak:
         From `differentiate`.
     window_V : tuple of float, optional
         Lowest and highest voltage. By default the peak is sought from 25 to 60 % of the
-        discharge, and failing that from 12 %. It is then measured between 3.7 and 3.9 V if it
+        discharge, and failing that from 10 %. It is then measured between 3.7 and 3.9 V if it
         lies there, as in Wong et al. (2024), and otherwise in a window around it.
 
     Returns
@@ -131,11 +131,17 @@ def find_peak(curve: Curve, window_V: Window | None = None) -> Peak | NoPeak:
         for peak in peaks:
             if start <= peak.top < stop:
                 return _measure(curve, peak, window, [p for p in peaks if p is not peak])
-    if not maxima:
-        return NoPeak(f"dV/dQ has no local maximum {where}")
-    return NoPeak(
-        f"{where}, the best maximum is at {voltage[maxima[0].top]:.3f} V: {objections[0]}"
-    )
+    reason = f"dV/dQ has no local maximum {where}"
+    if maxima:
+        reason = f"{where}, the best maximum is at {_place(curve, maxima[0])}: {objections[0]}"
+    for outside in everywhere:
+        if objection(curve, outside, everywhere) is None:
+            return NoPeak(f"{reason}; there is a peak outside, at {_place(curve, outside)}")
+    return NoPeak(reason)
+
+
+def _place(curve: Curve, maximum: Maximum) -> str:
+    return f"{summit(curve, maximum)[0]:.3f} V"
 
 
 def _span(voltage: Floats, window: Window) -> tuple[int, int]:
@@ -155,23 +161,23 @@ def _window_around(curve: Curve, peak: Maximum) -> Window:
 
 def _measure(curve: Curve, peak: Maximum, window: Window | None, others: list[Maximum]) -> Peak:
     window = window or _window_around(curve, peak)
-    before, top, after = curve.dvdq_V_per_Ah[peak.top - 1 : peak.top + 2].tolist()
-    shift = (before - after) / (2 * (before - 2 * top + after))
-    fall = (curve.voltage_V[peak.top - 1] - curve.voltage_V[peak.top + 1]) / 2
+    voltage, charge, height = summit(curve, peak)
     skew, skew_error = _skew(curve, peak, window)
     width = peak.width * curve.capacity_Ah
 
-    notes = [f"there is another peak at {curve.voltage_V[other.top]:.3f} V" for other in others]
+    notes = [f"there is another peak at {_place(curve, other)}" for other in others]
     if skew is None:
         notes.append(_NO_SKEWNESS)
     elif skew.clipped:
         notes.append("the window cuts into the peak, which biases the skewness")
     if width < 2 * curve.smoothing_Ah:
-        notes.append("the smoothing is over half as wide as the peak, and lowers it by 1% or more")
+        notes.append(
+            "the smoothing is over half as wide as the peak, and may lower it by 1% or more"
+        )
     return Peak(
-        voltage_V=float(curve.voltage_V[peak.top] - shift * fall),
-        charge_Ah=float(curve.charge_Ah[peak.top] + shift * curve.capacity_Ah / POINTS),
-        height_V_per_Ah=top - (before - after) * shift / 4,
+        voltage_V=voltage,
+        charge_Ah=charge,
+        height_V_per_Ah=height,
         height_error_V_per_Ah=float(curve.error_V_per_Ah[peak.top]),
         width_Ah=width,
         skewness=None if skew is None else skew.value,

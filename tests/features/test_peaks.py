@@ -105,7 +105,7 @@ def test_the_steps_of_a_quantised_plateau_are_no_peaks():
         (4.2 - SHARE - 0.01 * (SHARE > 0.4), None, "jump"),
         (4.2 - SHARE + 0.03 * (SHARE > 0.4), None, "jump"),
         (4.2 - SHARE + step(0.02), (2.0, 2.5), "is not between 2 and 2.5 V"),
-        (4.2 - SHARE + step(0.02), (3.4, 3.6), "no local maximum"),
+        (4.2 - SHARE + step(0.02), (3.4, 3.6), "a peak outside, at 3.80"),
         (4.2 - SHARE + 0.003 * np.sin(70 * SHARE), None, "similar ripples"),
         (3.2 + SHARE, None, "does not fall"),
     ],
@@ -124,8 +124,7 @@ def test_the_window_picks_between_peaks_and_the_others_are_named():
     voltage = 4.2 - 0.7 * SHARE + step(0.03, 0.18) + step(0.015, 0.45)
     found, upper = measure(SHARE, voltage), measure(SHARE, voltage, (3.95, 4.2))
     assert (found.charge_Ah, upper.charge_Ah) == pytest.approx((0.45, 0.18), abs=1e-3)
-    (note,) = found.notes
-    assert float(note.split()[-2]) == pytest.approx(upper.voltage_V, abs=2e-3)
+    assert found.notes == (f"there is another peak at {upper.voltage_V:.3f} V",)
 
 
 def test_a_peak_outside_the_papers_window_gets_its_own():
