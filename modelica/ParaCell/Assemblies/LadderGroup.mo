@@ -1,0 +1,46 @@
+within ParaCell.Assemblies;
+model LadderGroup "Thevenin cells in parallel, each welded to a busbar"
+  extends Interfaces.TwoPin;
+  extends Interfaces.GroupParameters;
+  extends Interfaces.TheveninChoices;
+  extends Icons.Battery;
+  parameter Units.Resistance contactResistance[nCells](each min=0) = fill(0, nCells) "Resistance of the cell's welds";
+  parameter Units.Resistance busbarResistance[nCells](each min=0) = fill(0, nCells)
+    "Resistance of both busbars from the cell before, or from the group's terminals for the first cell";
+  parameter Units.Resistance rcResistance[nCells, nRc](each min=0) = fill(1e-3, nCells, nRc) "Resistance of the RC pair";
+  parameter Units.Time rcTime[nCells, nRc](each min=1e-9) = fill(30, nCells, nRc) "Time constant of the RC pair";
+  parameter Units.HeatCapacity heatCapacity[nCells](each min=1e-9) = fill(1000, nCells) "Heat capacity of the cell"
+    annotation (Dialog(enable=thermal));
+  parameter Units.ThermalConductance cooling[nCells](each min=0) = fill(1, nCells) "Conductance from the cell to its surroundings"
+    annotation (Dialog(enable=thermal));
+  parameter Units.Temperature initialTemperature[nCells](each min=1) = fill(298.15, nCells) "Temperature of the cell at the start"
+    annotation (Dialog(enable=thermal));
+  Cells.Thevenin cell[nCells](redeclare each model Chemistry = Chemistry,
+    final capacity=capacity, final resistance=resistance, final initialSoc=initialSoc,
+    each final minSoc=minSoc, each final maxSoc=maxSoc,
+    each final nRc=nRc, final rcResistance=rcResistance, final rcTime=rcTime,
+    each final thermal=thermal, final heatCapacity=heatCapacity, final cooling=cooling,
+    final initialTemperature=initialTemperature, each final activationEnergy=activationEnergy,
+    each final referenceTemperature=referenceTemperature) "The cells";
+  Circuit.Resistor contact[nCells](final resistance=contactResistance) "The welds";
+  Circuit.Resistor busbar[nCells](final resistance=busbarResistance) "The busbar up to each cell";
+  Interfaces.HeatPort heatPort if thermal "The surroundings of all cells" annotation (Placement(transformation(extent={{-10,-110},{10,-90}})));
+  Units.Current cellCurrent[nCells] = cell.i "Current of the cell";
+  Units.Fraction soc[nCells] = cell.soc "State of charge of the cell";
+  Units.Temperature temperature[nCells] = cell.T "Temperature of the cell";
+equation
+  connect(p, busbar[1].p);
+  for k in 2:nCells loop
+    connect(busbar[k - 1].n, busbar[k].p);
+  end for;
+  for k in 1:nCells loop
+    connect(busbar[k].n, contact[k].p);
+    connect(contact[k].n, cell[k].p);
+    connect(cell[k].n, n);
+    connect(cell[k].heatPort, heatPort);
+  end for;
+  annotation (Documentation(info="<html>
+<p>Both terminals are at the first cell's end. Each stretch of the two busbars then carries the same current,
+so one resistor stands for both. The heat of welds and busbars does not reach the cells.</p>
+</html>"));
+end LadderGroup;

@@ -1,0 +1,10 @@
+within ParaCell.Benches;
+model Group "A parallel group with a current input"
+  extends PartialGroup;
+  Interfaces.RealInput current(unit="A", start=0) "Current, negative on discharge" annotation (Placement(transformation(extent={{-120,30},{-100,50}})));
+  Circuit.CurrentSource source "Load" annotation (Placement(transformation(extent={{-10,10},{10,30}})));
+equation
+  connect(current, source.current) annotation (Line(points={{-110,40},{0,40},{0,27}}, color={0,0,127}));
+  connect(source.p, battery.p) annotation (Line(points={{-10,20},{-40,20},{-40,-20},{-10,-20}}, color={0,0,255}));
+  connect(source.n, battery.n) annotation (Line(points={{10,20},{40,20},{40,-20},{10,-20}}, color={0,0,255}));
+end Group;

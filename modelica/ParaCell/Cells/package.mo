@@ -1,0 +1,4 @@
+within ParaCell;
+package Cells "Single cells"
+  extends ParaCell.Icons.Package;
+end Cells;

@@ -1,0 +1,4 @@
+within ParaCell;
+package Chemistries "Open-circuit voltage over state of charge"
+  extends ParaCell.Icons.Package;
+end Chemistries;

@@ -1,0 +1,12 @@
+within ParaCell.Circuit;
+model Resistor "A contact or a stretch of busbar"
+  extends Interfaces.OnePort;
+  parameter Units.Resistance resistance(min=0) = 0 "Resistance";
+equation
+  v = resistance*i;
+  annotation (Icon(graphics={
+    Rectangle(extent={{-60,25},{60,-25}}, lineColor={0,0,255}),
+    Line(points={{-90,0},{-60,0}}, color={0,0,255}),
+    Line(points={{60,0},{90,0}}, color={0,0,255}),
+    Text(extent={{-150,80},{150,40}}, textString="%name", textColor={0,0,255})}));
+end Resistor;

@@ -1,0 +1,14 @@
+within ParaCell.Circuit;
+model ThermalMass "A heated body, cooled through a conductance"
+  parameter Units.HeatCapacity heatCapacity(min=1e-9) = 1000 "Heat capacity";
+  parameter Units.ThermalConductance cooling(min=0) = 1 "Conductance to the port";
+  parameter Units.Temperature initialTemperature(min=1) = 298.15 "Temperature at the start";
+  input Units.Power heat "Heat released inside";
+  Interfaces.RealOutput T(unit="K", nominal=300, start=initialTemperature, fixed=true) "Temperature" annotation (Placement(transformation(extent={{100,-10},{120,10}})));
+  Interfaces.HeatPort port "The surroundings" annotation (Placement(transformation(extent={{-10,-110},{10,-90}})));
+equation
+  port.Q_flow = cooling*(port.T - T);
+  heatCapacity*der(T) = heat + port.Q_flow;
+  annotation (Icon(graphics={
+    Ellipse(extent={{-80,80},{80,-80}}, lineColor={191,0,0}, fillColor={255,213,170}, fillPattern=FillPattern.Solid)}));
+end ThermalMass;

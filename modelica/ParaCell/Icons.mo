@@ -1,0 +1,45 @@
+within ParaCell;
+package Icons "Shared icons"
+  partial package Package "Icon of a package"
+    annotation (Icon(graphics={
+      Rectangle(extent={{-100,-100},{100,100}}, radius=20, lineColor={128,128,128}, fillColor={245,245,245}, fillPattern=FillPattern.Solid)}));
+  end Package;
+
+  partial model Example "Icon of a model that runs as it is"
+    annotation (Icon(graphics={
+      Ellipse(extent={{-100,-100},{100,100}}, lineColor={40,130,80}),
+      Polygon(points={{-35,55},{60,0},{-35,-55},{-35,55}}, lineColor={40,130,80}, fillColor={40,130,80}, fillPattern=FillPattern.Solid)}));
+  end Example;
+
+  partial model Cell "Icon of a cell"
+    annotation (Icon(graphics={
+      Line(points={{-90,0},{-10,0}}, color={0,0,255}),
+      Line(points={{-10,50},{-10,-50}}, color={0,0,255}),
+      Line(points={{10,25},{10,-25}}, color={0,0,255}, thickness=1),
+      Line(points={{10,0},{90,0}}, color={0,0,255}),
+      Text(extent={{-150,100},{150,60}}, textString="%name", textColor={0,0,255})}));
+  end Cell;
+
+  partial model Battery "Icon of several cells"
+    annotation (Icon(graphics={
+      Rectangle(extent={{-90,60},{90,-60}}, radius=10, lineColor={0,0,255}),
+      Rectangle(extent={{-60,45},{60,8}}, lineColor={0,0,255}, fillColor={170,213,255}, fillPattern=FillPattern.Solid),
+      Rectangle(extent={{-60,-8},{60,-45}}, lineColor={0,0,255}, fillColor={170,213,255}, fillPattern=FillPattern.Solid),
+      Text(extent={{-150,110},{150,70}}, textString="%name", textColor={0,0,255})}));
+  end Battery;
+
+  partial model Curve "Icon of a chemistry"
+    annotation (Icon(graphics={
+      Rectangle(extent={{-100,-100},{100,100}}, lineColor={128,128,128}),
+      Line(points={{-80,-80},{-70,-20},{-10,5},{10,25},{80,70}}, color={0,0,255}, smooth=Smooth.Bezier)}));
+  end Curve;
+
+  partial model Source "Icon of a source"
+    annotation (Icon(graphics={
+      Ellipse(extent={{-50,50},{50,-50}}, lineColor={0,0,255}),
+      Line(points={{-90,0},{-50,0}}, color={0,0,255}),
+      Line(points={{0,50},{0,-50}}, color={0,0,255}),
+      Line(points={{50,0},{90,0}}, color={0,0,255}),
+      Text(extent={{-150,-60},{150,-100}}, textString="%name", textColor={0,0,255})}));
+  end Source;
+end Icons;

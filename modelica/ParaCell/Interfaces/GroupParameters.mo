@@ -1,0 +1,8 @@
+within ParaCell.Interfaces;
+partial model GroupParameters "Parameters of OCV-R cells in parallel"
+  extends CellChoices;
+  parameter Integer nCells(min=1) = 2 "Cells in parallel" annotation (Evaluate=true);
+  parameter Units.Capacity capacity[nCells](each min=1e-9) = fill(60, nCells) "Capacity of the cell";
+  parameter Units.Resistance resistance[nCells](each min=1e-9) = fill(2e-3, nCells) "Resistance of the cell";
+  parameter Units.Fraction initialSoc[nCells] = fill(1, nCells) "State of charge of the cell at the start";
+end GroupParameters;

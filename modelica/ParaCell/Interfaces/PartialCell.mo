@@ -1,0 +1,16 @@
+within ParaCell.Interfaces;
+partial model PartialCell "A store of charge with an open-circuit voltage"
+  extends OnePort;
+  extends CellChoices;
+  extends Icons.Cell;
+  parameter Units.Capacity capacity(min=1e-9) = 60 "Capacity";
+  parameter Units.Resistance resistance(min=1e-9) = 2e-3 "Series resistance";
+  parameter Units.Fraction initialSoc = 1 "State of charge at the start";
+  Units.Fraction soc(start=initialSoc, fixed=true) "State of charge";
+  Units.Voltage ocv = chemistry.ocv "Open-circuit voltage";
+  Chemistry chemistry(soc=soc) "Open-circuit voltage over state of charge";
+equation
+  der(soc) = i/(3600*capacity);
+  assert(soc >= minSoc, "The cell is empty: its state of charge is below minSoc");
+  assert(soc <= maxSoc, "The cell is overcharged: its state of charge is above maxSoc");
+end PartialCell;

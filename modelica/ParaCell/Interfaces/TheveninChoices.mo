@@ -1,0 +1,9 @@
+within ParaCell.Interfaces;
+partial model TheveninChoices "What all Thevenin cells of a battery have in common"
+  parameter Integer nRc(min=0) = 0 "RC pairs per cell" annotation (Evaluate=true);
+  parameter Boolean thermal = false "Give each cell a temperature, and add a heat port" annotation (Evaluate=true);
+  parameter Units.MolarEnergy activationEnergy(min=0) = 20000 "Activation energy of the cells' resistances"
+    annotation (Dialog(enable=thermal));
+  parameter Units.Temperature referenceTemperature(min=1) = 298.15 "Temperature at which they are given"
+    annotation (Dialog(enable=thermal));
+end TheveninChoices;

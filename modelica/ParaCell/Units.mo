@@ -1,0 +1,15 @@
+within ParaCell;
+package Units "Physical types"
+  extends ParaCell.Icons.Package;
+  type Voltage = Real(final quantity="ElectricPotential", final unit="V");
+  type Current = Real(final quantity="ElectricCurrent", final unit="A");
+  type Resistance = Real(final quantity="Resistance", final unit="Ohm");
+  type Capacity = Real(final quantity="ElectricCharge", final unit="A.h");
+  type Fraction = Real(final unit="1");
+  type Time = Real(final quantity="Time", final unit="s");
+  type Power = Real(final quantity="Power", final unit="W");
+  type Temperature = Real(final quantity="ThermodynamicTemperature", final unit="K", min=0, nominal=300);
+  type HeatCapacity = Real(final quantity="HeatCapacity", final unit="J/K");
+  type ThermalConductance = Real(final quantity="ThermalConductance", final unit="W/K");
+  type MolarEnergy = Real(final quantity="MolarEnergy", final unit="J/mol");
+end Units;
