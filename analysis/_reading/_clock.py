@@ -66,9 +66,8 @@ def choose_clock(columns: Columns) -> Clock:
         if not sample.size or (np.ptp(sample) == 0 and sample.size > 1) or (usable and gaps > 0.5):
             continue
         role = table.labels[index].role
-        if role == "date" and found.form == "numbers" and not columns.given["time"]:
-            if found.unit is None and not (sample % 1).any() and sample.min() > 2e4:
-                continue  # whole days
+        if role == "date" and found.unit is None and not (sample % 1).any() and sample[0] > 2e4:
+            continue  # whole days
         usable.append((index, found))
         if role == "test_time":
             break
@@ -78,18 +77,16 @@ def choose_clock(columns: Columns) -> Clock:
             usable = usable[-1:]
             break
     else:
-        # Dates to the minute are coarser than a step time.
-        usable.sort(key=lambda pair: bool((np.diff(pair[1].values) == 0).mean() > 0.3))
+        # No column runs on cleanly. A cycler's own timer is then better than the computer's clock.
+        usable.sort(key=lambda pair: pair[1].form == "dates")
     if not usable:
         raise missing(table, "time")
     index, found = usable[0]
-    basis = "" if found.unit is None else "as named" if found.form == "numbers" else found.form
-    if (given := columns.options.get("time_unit")) and found.form in ("numbers", "m:s"):
-        found, basis = replace(found, unit=given), "as given"
-    elif found.form in ("numbers", "m:s") and (
-        paced := _unit_from_dates(columns, index, found.values)
-    ):
-        if paced[0] != found.unit:
+    basis: str = "" if found.unit is None else "as named" if found.form == "numbers" else found.form
+    if found.form in ("numbers", "m:s"):
+        if given := columns.options.get("time_unit"):
+            found, basis = replace(found, unit=given), "as given"
+        elif (paced := _unit_from_dates(columns, index, found.values)) and paced[0] != found.unit:
             found, basis = replace(found, unit=paced[0]), f"to keep pace with {paced[1]!r}"
     if found.form == "m:s" and found.unit is None:
         raise InputError(
@@ -99,15 +96,21 @@ def choose_clock(columns: Columns) -> Clock:
     return Clock(table.names[index], found, table.labels[index].role == "step_time", basis)
 
 
-def _reordering(time: Floats, back: Indices) -> Indices | None:
+def _reordering(time: Floats, voltage: Floats, back: Indices) -> Indices | None:
     """The order that sorts rows which are reversed, shuffled, or in misplaced blocks."""
     if back.size > 0.3 * time.size and back.size > _FEW:
         if back.size > 2 * np.count_nonzero(time[1:] > time[:-1]):
             return np.arange(time.size)[::-1]
         return np.argsort(time, kind="stable")
-    first, last = time[np.append(0, back)], time[np.append(back - 1, -1)]
-    order = np.argsort(first)
-    if np.all(first[order][1:] > last[order][:-1]) and np.all(last > first):
+    first, last = np.append(0, back), np.append(back, time.size) - 1
+    order = np.argsort(time[first])
+    ends, starts = last[order][:-1], first[order][1:]
+    # A clock that passed midnight leaves such blocks too, but there the voltage already runs on.
+    smoother = (
+        np.abs(voltage[starts] - voltage[ends]).sum()
+        < np.abs(voltage[back] - voltage[back - 1]).sum()
+    )
+    if smoother and np.all(time[starts] > time[ends]) and np.all(last > first):
         return np.argsort(time, kind="stable")
     return None
 
@@ -133,15 +136,15 @@ def _strays(time: Floats, voltage: Floats, start: int, k: int, stop: int) -> sli
     twin = voltage[overtaken - 1 : k][:behind]
     if overtaken > start and twin.size > 1 and np.array_equal(twin, voltage[k : k + twin.size]):
         return slice(k, caught_up)  # rows exported twice
-    leap = (top - time[k]) / 2
-    if overtaken > start and ahead <= behind:
-        if ahead == 1 or (ahead <= 20 and time[overtaken] - time[overtaken - 1] > leap):
-            return slice(overtaken, k)
-    if caught_up < stop and time[caught_up] - time[caught_up - 1] > leap and behind <= 100:
-        return slice(k, caught_up)
-    return (
-        slice(k, caught_up) if behind <= _FEW and (caught_up < stop or stop == time.size) else None
-    )
+    if overtaken > start and ahead == 1 and behind != 1:
+        return slice(overtaken, k)
+    # Rows with a wrong time are cut off from the others by a leap on their far side too.
+    leap_out = time[overtaken] - time[overtaken - 1] if overtaken > start and ahead <= 20 else 0
+    leap_in = time[caught_up] - time[caught_up - 1] if caught_up < stop and behind <= 100 else 0
+    if max(leap_out, leap_in) > (top - time[k]) / 2:
+        return slice(overtaken, k) if leap_out > leap_in else slice(k, caught_up)
+    few = behind <= _FEW and (caught_up < stop or stop == time.size)
+    return slice(k, caught_up) if few else None
 
 
 def _summer_time(time: Floats, notes: Notes) -> Floats:
@@ -166,9 +169,15 @@ def mend(
     back = np.flatnonzero(time[1:] < time[:-1]) + 1
     if not back.size:
         return time, None
-    if not clock.per_step and (order := _reordering(time, back)) is not None:
+    if not clock.per_step and (order := _reordering(time, voltage, back)) is not None:
         notes.inferences.append("the rows were out of order, and were sorted by time")
         return np.maximum.accumulate(time[order]), order
+    afresh = all(k in seams and time[k] - time[0] < time[k - 1] - time[k] for k in back)
+    if afresh and not clock.per_step:
+        raise InputError(
+            f"time starts again on the sheet {seams[back[0]]!r}, so its sheets are "
+            "separate tests; choose one with --sheet"
+        )
     keep = np.ones(time.size, dtype=bool)
     shift = np.zeros(time.size)
     restarts = []
@@ -179,11 +188,6 @@ def mend(
         else:
             shift[k] = time[k - 1] - time[k] + _restart_step(time, k, clock.times.form != "numbers")
             restarts.append(k)
-    if restarts and not clock.per_step and all(k in seams for k in restarts):
-        raise InputError(
-            f"time starts again on the sheet {seams[restarts[0]]!r}, so its sheets are "
-            "separate tests; choose one with --sheet"
-        )
     if restarts:
         notes.inferences.append(
             f"{clock.name!r} restarts {counted(len(restarts), 'time')}; its stretches were joined"

@@ -1,7 +1,6 @@
-"""Chooses the columns of voltage, current, state and temperature."""
+"""A table's columns by role, as the user or their names assign them."""
 
 from dataclasses import dataclass, field, replace
-from itertools import permutations
 
 import numpy as np
 import polars as pl
@@ -13,7 +12,6 @@ from ._names import GUESSED, QUANTITY, ROLES, SIZE, fold, label, state_named
 from ._numbers import numbers
 from ._options import ReadOptions, columns_given
 from ._table import Notes, Table, listed
-from ._units import to_volts
 
 _MOST_EXTRAS = 3
 
@@ -62,6 +60,11 @@ def missing(table: Table, role: str) -> InputError:
         return InputError(
             f"no usable {role} in {listed(empty)}; name the column with --{role}-column"
         )
+    if all(name.startswith("column ") for name in table.names):
+        return InputError(
+            f"its {len(table.names)} columns have no names; number them from 1 with "
+            "--time-column, --voltage-column and --current-column"
+        )
     odd = any(label.odd_unit for label in table.labels)
     return InputError(
         f"no {role} column among {listed(table.names)}; name it with --{role}-column"
@@ -107,7 +110,7 @@ class Columns:
                 found.append(Column(self.table.names[k], values, unit, said.numbers))
         return found
 
-    def _best(self, role: str, guessed: bool) -> Column | None:
+    def best(self, role: str, guessed: bool) -> Column | None:
         """The best-named column that is alive. Equally good ones must agree."""
         ranks: dict[int, list[int]] = {}
         for k in self.having(role):
@@ -120,7 +123,7 @@ class Columns:
             if not alive:
                 dead = dead or next(iter(found), None)
                 continue
-            if not all(_agree(_scaled(alive[0]), _scaled(other), 0.02) for other in alive[1:]):
+            if not all(agree(_scaled(alive[0]), _scaled(other), 0.02) for other in alive[1:]):
                 raise InputError(
                     f"{listed(c.name for c in alive)} could each be the {role}; "
                     f"name one with --{role}-column"
@@ -128,125 +131,12 @@ class Columns:
             return alive[0]
         return dead
 
-    def _volts(self, columns: list[Column]) -> list[Column]:
-        given = self.options.get("voltage_unit")
-        return [
-            replace(c, values=to_volts(c.name, c.values, c.unit, given, self.notes), unit="V")
-            for c in columns
-        ]
-
-    def voltage(self) -> Measured:
-        """The terminal voltage and, for a module, each group's, all in volts."""
-        if self.given["voltage"]:
-            chosen = self._volts(self._all_given("voltage"))
-            return Measured(chosen[0]) if len(chosen) == 1 else Measured(_total(chosen), chosen)
-        numbered = self.numeric(sorted(self.having("group_voltage")), "voltage")
-        numbered = self._volts([c for c in numbered if np.ptp(finite(c.values)) > 0])
-        whole = self._best("voltage", guessed=False)
-        if whole is None and (electrodes := self._electrodes()):
-            return Measured(electrodes)
-        whole = whole or self._best("voltage", guessed=True)
-        if whole:
-            (whole,) = self._volts([whole])
-            return Measured(whole, self._groups_of(whole, numbered))
-        if not numbered:
-            raise missing(self.table, "voltage")
-        return self._from_numbered(numbered)
-
-    def _all_given(self, role: str) -> list[Column]:
+    def all_given(self, role: str) -> list[Column]:
         chosen = [self.numeric([k], role) for k in self.given[role]]
         for k, found in zip(self.given[role], chosen, strict=True):
             if not found:
                 raise InputError(f"--{role}-column {self.table.names[k]!r} holds no numbers")
         return [found[0] for found in chosen]
-
-    def _electrodes(self) -> Column | None:
-        positive, negative = (
-            self._volts(self.numeric(self.having(role), "voltage")[:1])
-            for role in ("positive", "negative")
-        )
-        if positive and negative:
-            name = f"{positive[0].name} minus {negative[0].name}"
-            return Column(name, positive[0].values - negative[0].values, "V")
-        if positive and self.having("voltage"):
-            return None
-        return next(iter(positive), None)
-
-    def _groups_of(self, whole: Column, numbered: list[Column]) -> list[Column]:
-        level = _level(whole)
-        groups = [c for c in numbered if 0.5 < _level(c) < 0.65 * level]
-        if len(groups) < 2 or not _alike(groups):
-            return []
-        if not _agree(thin(whole.values), sum(thin(c.values) for c in groups), 0.05):
-            self.notes.warnings.append(
-                f"the {len(groups)} group voltages do not add up to {whole.name!r}"
-            )
-        return groups
-
-    def _from_numbered(self, numbered: list[Column]) -> Measured:
-        """Tell groups in series from three electrodes, and from cells side by side."""
-        if len(numbered) == 1:
-            return Measured(numbered[0])
-        if len(numbered) == 3:
-            for anode, cell, cathode in permutations(numbered):
-                adds_up = _agree(thin(cathode.values), thin(anode.values) + thin(cell.values), 0.01)
-                if adds_up and abs(_level(anode)) < 0.25 * _level(cell):
-                    self.notes.inferences.append(
-                        f"{cell.name!r} is the difference of two electrodes"
-                    )
-                    return Measured(cell)
-        highest = max(numbered, key=_level)
-        if groups := self._groups_of(highest, numbered):
-            return Measured(highest, groups)
-        currents = {self.table.labels[k].numbers for k in self.having("branch_current")}
-        if len(currents) > 1 and currents == {c.numbers for c in numbered}:
-            if all(_agree(thin(highest.values), thin(c.values), 0.01) for c in numbered):
-                self.notes.warnings.append(
-                    "each cell has its own voltage and current; as the voltages agree, "
-                    "the cells were taken to be in parallel"
-                )
-                mean = _total(numbered).values / len(numbered)
-                return Measured(Column(f"the mean of {len(numbered)} voltages", mean, "V"))
-        elif _alike(live := [c for c in numbered if _level(c) > 0.02 * _level(highest)]):
-            return Measured(_total(live), live) if len(live) > 1 else Measured(highest)
-        raise InputError(
-            f"{listed(c.name for c in numbered)} could each be the voltage; name one with "
-            "--voltage-column, or repeat that flag for the groups of a module"
-        )
-
-    def current(self) -> Measured:
-        """The terminal current and the branch currents, with the file's own sign."""
-        if self.given["current"]:
-            chosen = _one_unit(self._all_given("current"))
-            return Measured(chosen[0]) if len(chosen) == 1 else Measured(_total(chosen), chosen)
-        branches = _one_unit(self.numeric(sorted(self.having("branch_current")), "current"))
-        whole = self._best("current", guessed=False) or self._split_current()
-        whole = whole or self._best("current", guessed=True)
-        if whole:
-            return Measured(whole, branches)
-        if not branches:
-            raise missing(self.table, "current")
-        if len(branches) == 1:
-            return Measured(branches[0])
-        # In a pack, the cells of any one group carry the whole current.
-        first = [c for c in branches if c.numbers[:-1] == branches[0].numbers[:-1]]
-        for whole in first if len(first) > 2 else ():
-            others = [c for c in first if c is not whole]
-            if _agree(thin(whole.values), sum(thin(c.values) for c in others), 0.002):
-                self.notes.warnings.append(f"{whole.name!r} was taken as the sum of the others")
-                return Measured(whole, others)
-        return Measured(_total(first), branches)
-
-    def _split_current(self) -> Column | None:
-        out, into = (
-            self.numeric(self.having(role), "current")[:1]
-            for role in ("discharge_current", "charge_current")
-        )
-        if not (out and into):
-            return next(iter(out + into), None)
-        out[0], into[0] = _one_unit(out + into)
-        net = np.abs(np.nan_to_num(into[0].values)) - np.abs(np.nan_to_num(out[0].values))
-        return Column(f"{into[0].name} minus {out[0].name}", net, out[0].unit)
 
     def counters(self) -> list[Column]:
         return self.numeric(self.having(*ROLES["charge"])[:_MOST_EXTRAS], "charge")
@@ -255,7 +145,13 @@ class Columns:
         """-1, 0 and 1 for discharge, rest and charge; NaN for other words."""
         for k in self.given["state"] or self.having("state")[:_MOST_EXTRAS]:
             if not self.table[k].dtype.is_numeric() and not self.table[k].dtype.is_nested():
-                text = self.table[k].cast(pl.String).rle().struct.unnest()
+                text = (
+                    self.table[k]
+                    .cast(pl.String)
+                    .rle()
+                    .struct.unnest()
+                    .fill_null(strategy="forward")
+                )
                 words = text["value"].drop_nulls().unique().head(500)
                 signs = {word: state_named(word) for word in words}
                 if any(signs.values()):
@@ -318,35 +214,15 @@ class Columns:
                     )
 
 
-def _level(column: Column) -> float:
-    return middle(finite(column.values))
-
-
 def _scaled(column: Column) -> Floats:
     return thin(column.values) * SIZE.get(column.unit or "", 1.0)
 
 
-def _agree(one: Floats, other: Floats | int, share: float) -> bool:
+def agree(one: Floats, other: Floats | int, share: float) -> bool:
     return bool(np.nansum(np.abs(one - other)) <= share * np.nansum(np.abs(one)))
 
 
-def _alike(columns: list[Column]) -> bool:
-    """Whether the voltages could be those of like groups, one or two of them in trouble."""
-    levels = np.array([_level(column) for column in columns])
-    return bool(levels.size and np.quantile(levels, 0.25, method="lower") > 0.7 * levels.max())
-
-
-def _one_unit(columns: list[Column]) -> list[Column]:
-    unit = next((column.unit for column in columns if column.unit), None)
-    return [
-        replace(c, unit=unit, values=c.values * (SIZE[c.unit] / SIZE[unit]))
-        if unit and c.unit not in (None, unit) and c.unit
-        else replace(c, unit=unit)
-        for c in columns
-    ]
-
-
-def _total(columns: list[Column]) -> Column:
+def total(columns: list[Column]) -> Column:
     values = columns[0].values.copy()
     for column in columns[1:]:
         values += column.values

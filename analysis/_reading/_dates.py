@@ -129,6 +129,27 @@ def _from_text(column: pl.Series) -> Times | None:
     return None
 
 
+def _by_minute(column: pl.Series) -> Times | None:
+    """A short cut for times that end in seconds: what comes before is parsed once a minute."""
+    sample = column.gather_every(len(column) // 50 + 1).drop_nulls()
+    if sample.is_empty() or not sample.str.contains(r"\d:\d\d:\d\d(\.\d+)?Z?$").all():
+        return None
+    text = column.str.strip_suffix("Z") if sample[0].endswith("Z") else column
+    cell, size = pl.first(), len(sample[0].rstrip("Z").rpartition(":")[2])
+    ragged = cell.str.strip_chars_end(".0123456789")
+    for start, end in (
+        (cell.str.head(-size), cell.str.tail(size)),
+        (ragged, cell.str.slice(ragged.str.len_chars())),
+    ):
+        parts = text.to_frame().select(start=start, end=end.cast(pl.Float64, strict=False))
+        minutes = parts["start"].rle().struct.unnest()
+        regular = minutes["value"].str.contains(r"\d:\d\d:$|^\D*$").all()
+        if regular and (found := _from_text(minutes["value"] + "00")):
+            values = np.repeat(found.values, minutes["len"].to_numpy()) + parts["end"].to_numpy()
+            return Times(values, found.unit, found.form)
+    return None
+
+
 def times(column: pl.Series, mark: str | None, unit: str | None, dated: bool) -> Times:
     """Parse a time column. ``unit`` is the header's; ``dated`` if its name promises dates."""
     if isinstance(column.dtype, pl.Datetime):
@@ -137,7 +158,7 @@ def times(column: pl.Series, mark: str | None, unit: str | None, dated: bool) ->
         return Times((column.cast(pl.Int64) / 1e9).to_numpy(), "s", "h:m:s")
     if isinstance(column.dtype, pl.Duration):
         return Times((column.dt.total_microseconds() / 1e6).to_numpy(), "s", "h:m:s")
-    if column.dtype == pl.String and (found := _from_text(column)):
+    if column.dtype == pl.String and (found := _by_minute(column) or _from_text(column)):
         return found
     values, unit = numbers(column, mark, unit)
     if unit is None:

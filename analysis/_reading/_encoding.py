@@ -46,7 +46,8 @@ def _narrow(head: bytes) -> str:
     # A header has too few letters for statistics, but a word that we know is proof.
     for encoding in _LEGACY:
         text = head.decode(encoding, "replace").casefold()
-        if any(word in text for word in (*FOREIGN_WORDS, "μa", "℃")):
+        symbols = ("μa", "℃", "°c") if encoding != "cp1251" else ()  # there they are as in cp1252
+        if any(word in text for word in (*FOREIGN_WORDS, *symbols)):
             return encoding
     if wordy := re.findall(rb"(?m)^.*?[\x80-\xfe]{4}.*", head):
         from charset_normalizer import from_bytes

@@ -88,8 +88,10 @@ def _readings(text: str) -> list[tuple[str, str | None]]:
     text = re.sub(r"_+$", "", text)
     found: list[tuple[str, str | None]] = [
         (re.sub(r"[ _]in$", "", text[: cut.start()]), text[cut.end() :])
-        for cut in re.finditer(r"[ _/,.:-]+", text)
-        if _stem(text[: cut.start()]) and unit_named(text[cut.end() :])
+        for cut in re.finditer(r"[ _/,.:#-]+", text)
+        if _stem(text[: cut.start()])
+        and unit_named(text[cut.end() :])
+        and not re.search(r"[(\[][^)\]]*$", text[: cut.start()])
     ]
     if glued := re.fullmatch(r"(.{4,}?)([mu]?ah|[mu]?[va]|m?s|sec|min|h)", text):
         return [*found, (text, None), (glued[1], glued[2])]
@@ -127,7 +129,7 @@ def _guess(name: str, unit: str | None) -> Label:
         return Label("group_voltage" if numbers else "voltage", GUESSED, unit, numbers)
     if quantity == "current":
         return Label("branch_current" if numbers else "current", GUESSED, unit, numbers)
-    if quantity in ("time", "temperature"):
+    if quantity == "time" or (quantity == "temperature" and "temp" in name):
         return Label(quantity, GUESSED, unit)
     return Label(unit=unit)
 
@@ -149,4 +151,5 @@ def label(name: str) -> Label:
         if found.quantity in ("time", None) or said in ("", "-"):
             return found
         return Label(odd_unit=said)
-    return _guess(*readings[0])
+    # In "Cycle C" or "Sensor A" the letter is no unit.
+    return _guess(text, None) if re.search(r"\w [a-h]$", text) else _guess(*readings[0])

@@ -10,13 +10,14 @@ from ...fmu._errors import InputError
 from ._names import QUANTITY, SIZE, unit_named
 
 _VALUE = re.compile(
-    r"[-+\u2212(]?[.,]?\d[\d.,'\u2019\xa0\u202f]*(?: \d{3}[\d.,]*)*(?:[eE][-+]?\d+)?[-)]?(?: ?[^\W\d]{1,3})?"
+    r"[-+\u2212(]?[.,]?\d[\d.,'\u2019\xa0\u202f]*(?: \d{3}[\d.,]*)*"
+    r"(?:[eE][-+]?\d+)?[-)]?(?: ?[^\W\d]{1,3}| ?%| ?°[CF])?"
     r"|(?:\d+ ?d(?:ays?)?,? *|\d+[.-])?\d+(?::\d+){1,3}(?:[.,]\d+)?(?: ?[AaPp][Mm])?"
     r"|\d{1,4}[-/. ](?:\d\d?|[A-Za-z]{3,9})[-/. ]\d{1,4}(?:,?[ T_]+\d+:[\w:.,+ -]+)?"
     r"|(?:[\d.]+ ?[dhms] ?){2,4}"
 )
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
-_DIGITS = re.compile(r"[-+\u2212(]?([\d.,]+)(?:[eE][-+]?\d+)?[-)]?(?: ?[^\W\d]{1,3})?")
+_DIGITS = re.compile(r"[-+\u2212(]?([\d.,]+)(?:[eE][-+]?\d+)?[-)]?(?: ?[^\W\d]{1,3}| ?%| ?°[CF])?")
 _OTHER = {".": ",", ",": "."}
 
 
@@ -32,7 +33,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
         if not (number := _DIGITS.fullmatch(re.sub(r"(?<=\d)[\s'\u2019](?=\d)", "", cell))):
             continue
         digits = number[1]
-        last = digits.strip("0123456789")[-1:]
+        last = re.sub(r"\d", "", digits)[-1:]
         if not last:
             continue
         if not _GROUPED.fullmatch(digits):
@@ -57,7 +58,7 @@ def _column_mark(text: pl.Series, table_mark: str | None) -> str:
 def _plain(text: pl.Series, mark: str) -> pl.Series:
     if mark == ",":
         pointed = text.str.contains(".", literal=True)
-        text = text.str.replace(",", ".", literal=True).set(pointed.fill_null(False), None)  # type: ignore[arg-type]
+        text = text.str.replace(",", ".", literal=True).set(pointed.fill_null(False), None)
     return text.cast(pl.Float64, strict=False)
 
 
@@ -69,7 +70,7 @@ def _decorated(text: pl.Series, mark: str, unit: str | None) -> tuple[pl.Series,
         .str.replace(r"^\((.*)\)$", "-$1")
         .str.replace(r"^([\d.,]+)-$", "-$1")
     )
-    parts = text.str.extract_groups(r"^'?(?<n>.*\d\.?) ?(?<u>[\p{L}°]*)$").struct.unnest()
+    parts = text.str.extract_groups(r"^'?(?<n>.*\d\.?) ?(?<u>[\p{L}°%]*)$").struct.unnest()
     digits = parts["n"]
     group = f"[{_OTHER[mark]} '\u2019]"
     grouped = digits.str.contains(rf"^[-+]?[1-9]\d{{0,2}}({group}\d{{3}})+([{mark}]\d*)?$")
@@ -78,7 +79,7 @@ def _decorated(text: pl.Series, mark: str, unit: str | None) -> tuple[pl.Series,
     suffixes = parts["u"].filter(values.is_not_null()).value_counts(sort=True)["u"].head(20)
     units = {suffix: found for suffix in suffixes if (found := unit_named(suffix))}
     unit = unit or next(iter(units.values()), None)
-    factors = {"": 1.0} | {
+    factors = ({"": 1.0} if unit else {"": 1.0, "%": 1.0}) | {
         suffix: SIZE[found] / SIZE[unit]
         for suffix, found in units.items()
         if unit and QUANTITY[found] == QUANTITY[unit]

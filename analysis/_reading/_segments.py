@@ -68,7 +68,8 @@ class Finder:
         pace = np.maximum(paces[:-1], paces[1:])
         skipped = starts[1:] - stops[:-1]
         few = (skipped <= _GLITCH_ROWS) & (pause <= 1.5 * (skipped + 1) * pace)
-        return join(starts, stops, few & also)
+        amid = stops[1:] - starts[:-1] >= 4 * skipped
+        return join(starts, stops, few & amid & also)
 
     def _plateaus(self, start: int, stop: int) -> Iterator[Rows]:
         """The stretches of one load in which the current holds still."""
@@ -94,9 +95,9 @@ class Finder:
         for a, b in zip(starts[long].tolist(), stops[long].tolist(), strict=True):
             yield from self._levels(a, b, noise)
 
-    def _levels(self, start: int, stop: int, noise: float, depth: int = 12) -> Iterator[Rows]:
+    def _levels(self, start: int, stop: int, noise: float, depth: int = 0) -> Iterator[Rows]:
         """In a stretch without sharp steps, take the commonest current, then look beside it."""
-        if not depth or stop - start < FEWEST_ROWS:
+        if depth > 12 or stop - start < FEWEST_ROWS:
             return
         time, current = self.time[start:stop], self.current[start:stop]
         moments = np.linspace(time[0], time[-1], 200)
@@ -115,20 +116,21 @@ class Finder:
             return
         done = start
         for a, b in zip(starts[long].tolist(), stops[long].tolist(), strict=True):
-            yield from self._levels(done, a, noise, depth - 1)
+            yield from self._levels(done, a, noise, depth + 1)
             done = b
             rows = a + np.flatnonzero(inside[a - start : b - start])
             if rows.size < 0.8 * (b - a):
                 continue
             tenth = rows.size // 10 + 1
             drift = abs(self.current[rows[:tenth]].mean() - self.current[rows[-tenth:]].mean())
-            if (a > start + _GLITCH_ROWS or b < stop - _GLITCH_ROWS) and drift > 0.5 * width:
+            sliced = depth or a > start + _GLITCH_ROWS or b < stop - _GLITCH_ROWS
+            if sliced and drift > 0.5 * width:
                 continue  # a slice of a current that keeps changing, as at constant power
             self.dropped["off the constant current"] += b - a - rows.size
             if b < stop:
                 rows = self._before_tail(rows, level, noise)
             yield rows
-        yield from self._levels(done, stop, noise, depth - 1)
+        yield from self._levels(done, stop, noise, depth + 1)
 
     def _before_tail(self, rows: Indices, level: float, noise: float) -> Indices:
         """Leave out the start of a constant-voltage tail, whose current is still in tolerance."""

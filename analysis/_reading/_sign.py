@@ -25,24 +25,33 @@ def _pieces(current: Floats, steps: Floats | None = None) -> tuple[Indices, Indi
 def _votes(time: Floats, voltage: Floats, current: Floats) -> tuple[Floats, Floats]:
     """For each load, its charge, and 1 if the voltage moves with the current or -1 if against.
 
-    The move is taken over the load itself. Where that shows nothing, as in a pulse of one row,
-    it is the jump with which the load set in.
+    The move is taken late in the load, when the last one has relaxed. Where that shows nothing,
+    as in a short pulse, it is the jump with which the load set in.
     """
     first, last = _pieces(current)
     before = np.maximum(first - 1, 0)
     level = current[(first + last) // 2]
-    drift = (voltage[last] - voltage[first]) * np.sign(level)
+    late = np.searchsorted(time, (2 * time[first] + time[last]) / 3).clip(
+        first, np.maximum(last - 1, first)
+    )
+    drift = (voltage[last] - voltage[late]) * np.sign(level)
     jump = (voltage[first] - voltage[before]) * np.sign(current[first] - current[before])
     least = 5e-4 * np.abs(voltage).max()
     move = np.where(np.abs(drift) > 4 * least, drift, drift + jump)
     charge = level * (time[last] - time[before])
     loaded = np.abs(level) > 0.005 * np.abs(level).max()
-    # After a step down in current, the voltage first goes on relaxing, against the new load.
-    eased = np.abs(current[before]) > np.abs(current[first])
-    eased &= current[before] * current[first] > 0
-    relaxing = eased & ((voltage[first] - voltage[before]) * (voltage[last] - voltage[first]) >= 0)
-    telling = loaded & ~relaxing & (np.abs(move) > least)
+    telling = loaded & (np.abs(move) > least)
     return charge[telling], np.sign(move[telling])
+
+
+def _jumps_both_ways(voltage: Floats, current: Floats) -> bool:
+    """Whether, out of rest, some loads clearly lift the voltage and others lower it."""
+    first, last = _pieces(current)
+    before, size = np.maximum(first - 1, 0), np.abs(current)
+    from_rest = (size[before] < 0.02 * size[first]) & (size[first] > 0.02 * size.max())
+    jump, drift = voltage[first] - voltage[before], voltage[last] - voltage[first]
+    clear = from_rest & (last - first >= 5) & (np.abs(drift) > 0.004 * np.abs(voltage).max())
+    return np.unique(np.sign(drift[clear & (jump * drift > 0)])).size > 1
 
 
 def _both_ways(voltage: Floats, current: Floats) -> bool:
@@ -89,7 +98,7 @@ def orient(
     if not i.any():
         return current
     floor = 0.02 * np.abs(i).max()
-    one_signed = min(np.mean(i > floor), np.mean(i < -floor)) < 0.002
+    one_signed = min(np.sum(i > floor), np.sum(i < -floor)) <= 3 + 2e-4 * i.size
     stated = None
     if state is not None:
         name, states = state
@@ -103,7 +112,7 @@ def orient(
             return current
         if out or into:
             stated = "negative" if out - into < 0 else "positive"
-    if one_signed and not given and not stated and _both_ways(v, i):
+    if one_signed and not given and not stated and (_both_ways(v, i) or _jumps_both_ways(v, i)):
         signed = _by_voltage(voltage, current, steps())
         if signed is None:
             raise InputError(

@@ -9,11 +9,13 @@ from ...fmu._errors import InputError
 from ._arrays import Indices, middle, thin
 from ._clock import choose_clock, mend
 from ._columns import Column, Columns
+from ._current import choose_current
 from ._names import SIZE
 from ._options import ReadOptions
 from ._sign import CHECKED_ROWS, orient
 from ._table import Notes, Table, counted, listed
 from ._units import Counter, Scale, settle_units
+from ._voltage import choose_voltage
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ def _branches(
     notes: Notes,
 ) -> dict[str | None, list[Floats]]:
     """Branch currents by group, in amperes, where they add up to the current."""
-    members = {
+    members: dict[str | None, list[int]] = {
         group.name: [
             k
             for k, c in enumerate(branches)
@@ -87,7 +89,7 @@ def signals_from(table: Table, options: ReadOptions, notes: Notes) -> Signals:
     """Choose the columns, and settle their units and sign."""
     columns = Columns(table, options, notes)
     place = len(notes.inferences)
-    volts, amps, clock = columns.voltage(), columns.current(), choose_clock(columns)
+    volts, amps, clock = choose_voltage(columns), choose_current(columns), choose_clock(columns)
     columns.check_one_table(volts.whole.name, amps.whole.name)
     rows = _complete_rows(clock.times.values, volts.whole.values, amps.whole.values, notes)
 

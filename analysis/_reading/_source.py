@@ -25,7 +25,7 @@ _ZIP, _GZIP, _XLS, _PARQUET, _NDA = (
 )
 _UNREADABLE = {
     b"BIO-LOGIC MODULAR FILE": "a BioLogic .mpr file; export it as text (.mpt)",
-    b"\x00\x01\x00\x00Standard ": "an Access database, such as Arbin's .res; export it as CSV or xlsx",
+    b"\x00\x01\x00\x00Standard ": "an Access database, like Arbin's .res; export it as CSV",
     b"MATLAB ": "a MATLAB file; save its table as CSV",
     b"\x89HDF": "an HDF5 file; save its table as CSV or Parquet",
     b"SQLite format": "an SQLite database; save its table as CSV or Parquet",
@@ -121,7 +121,7 @@ def _bytes_table(data: bytes, given: Collection[str], options: ReadOptions, note
 
         sheet = options.get("sheet")
         return workbook_table(data, given, None if sheet is None else str(sheet), mark, notes)
-    if kind == "ndax" or data.startswith(_NDA) and is_binary(data[:HEAD_BYTES]):
+    if kind == "ndax" or (data.startswith(_NDA) and b"\0" in data[:HEAD_BYTES]):
         notes.inferences.append("format: Neware binary, read by NewareNDA")
         return neware_table(data, ".ndax" if kind == "ndax" else ".nda")
     if data.startswith(_PARQUET):

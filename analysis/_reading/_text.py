@@ -58,15 +58,14 @@ def _is_wrapped(lines: Sequence[str]) -> bool:
     return 2 * wrapped > len(lines)
 
 
-def _head_rows(lines: list[str], separator: str) -> list[list[str]]:
-    """One row per line. A name with a line break in its quotes stays on its first line."""
-    lines = list(lines)
-    for k, line in enumerate(lines):
-        if line.count('"') % 2:
-            ends = [n for n in range(k + 1, min(k + 40, len(lines))) if lines[n].count('"') % 2]
-            if ends and not any(is_data(_split(row, separator)) for row in lines[k : ends[0] + 1]):
-                lines[k : ends[0] + 1] = [" ".join(lines[k : ends[0] + 1])] + [""] * (ends[0] - k)
-    return [_split(line, separator) for line in lines]
+def _unbroken(data: bytes, separator: str) -> bytes:
+    """Put each quoted cell on one line. One that holds a separator may be a stray quote."""
+    if b'"' not in data or separator == " ":
+        return data
+    mark = re.escape(separator).encode()
+    text = rb'[^"\n%b]*+' % mark
+    broken = rb'(?m)"(?<![^%b\n]")%b(?:\n%b){1,3}"(?=%b|\r?$)' % (mark, text, text, mark)
+    return re.sub(broken, lambda cell: b" ".join(cell[0].split()), data)
 
 
 def _spaced_names(line: str, width: int) -> list[str] | None:
@@ -94,7 +93,7 @@ def _locate(data: bytes, separator: str, given: Collection[str]) -> tuple[Header
             MOST_COLUMNS,
             "columns",
         )
-        rows = _head_rows(lines, separator)
+        rows = [_split(line, separator) for line in lines]
         header = find_header(rows, given)
         if header and header.known == 3 and len(rows) > header.first_data + 30:
             break
@@ -159,6 +158,8 @@ class _Body:
         start = 0
         for _ in range(self.skip):
             start = data.index(b"\n", start) + 1
+        if self.mark == "," and data.find(b".", start) >= 0:
+            self.plain = set()  # polars would take a thousands point for a decimal one
         self.quoted = data.find(b'"', start) >= 0
         short = self.width < len(header.names)
         if short or self.quoted or separator == " " or b'"' in data[:start]:
@@ -230,6 +231,7 @@ def text_table(
         if any(label(name).quantity == "voltage" for name in names) and len(names) > 2:
             raise InputError("has column names but no rows of data")
         raise InputError("is text, but holds no table of numbers")
+    data = _unbroken(data, separator)
     header, rows = _locate(data, separator, given)
     sample = [row for row in rows[header.first_data :][:40] if any(row)]
     _check_width(header, sample, separator, notes)

@@ -105,25 +105,36 @@ def settle_units(
     first, last = loads[0]
     duration, charge = time[last] - time[first], (passed[last] - passed[first]) / 3600
     for counter in counters:
-        if ratio := _count_ratio(counter.values, passed / 3600, loads):
-            if settled := _by_counter(clock, meter, counter, ratio, duration, charge, notes):
-                clock, meter = settled
-                break
+        ratio = _count_ratio(counter.values, passed / 3600, loads)
+        if ratio and (fit := _by_counter(clock, meter, counter, ratio, duration, charge, notes)):
+            clock, meter = fit
+            break
     if not clock.basis:
         swing = np.ptp(voltage[first : last + 1]) / max(
             np.abs(voltage[first : last + 1]).max(), 1e-9
         )
         doubt = f"{clock.name!r} has no unit, and the largest load lasts {duration:.4g}"
-        if duration > _LONGEST_S or (swing > 0.15 and duration < 300):
+        sparse = duration / (last - first) >= 100
+        if (duration > _LONGEST_S and sparse) or (swing > 0.15 and duration < 300):
             raise InputError(f"{doubt}, which is unlikely in seconds; give --time-unit")
         if swing > 0.15 and duration < 1500:
             notes.warnings.append(f"{doubt}; read as seconds (see --time-unit)")
+    if (days := duration * SIZE[clock.unit] / 86400) > 200:
+        notes.warnings.append(
+            f"one load lasts {days:,.0f} days, so {clock.name!r} may not be in {clock.unit} "
+            "(see --time-unit)"
+        )
     charge *= SIZE[clock.unit]
     if not meter.basis and charge > 300:
         doubt = f"{meter.name!r} has no unit, and in A the largest load would pass {charge:.0f} Ah"
         if charge > _LARGEST_AH:
             meter = Scale(meter.name, "mA", "from its size")
         notes.warnings.append(f"{doubt}; read as {meter.unit} (see --current-unit)")
+    elif meter.basis == "as named" and (charge := charge * SIZE[meter.unit]) > _LARGEST_AH:
+        notes.warnings.append(
+            f"one load passes {charge:,.0f} Ah, so {meter.name!r} may not be in {meter.unit} "
+            "(see --current-unit)"
+        )
     return clock, meter
 
 
@@ -159,7 +170,9 @@ def _by_counter(
     fits = [units for units in product(times, currents, counts) if abs(factor(units) - 1) < 0.2]
     if fits:
         best = t, i, _ = min(fits, key=surprise)
-        agreement = f"the counter {counter.name!r} gives {factor(best):.3f} times the integral of the current"
+        agreement = (
+            f"the counter {counter.name!r} is {factor(best):.3f} times the current's integral"
+        )
         (notes.inferences if abs(factor(best) - 1) < 0.05 else notes.warnings).append(agreement)
         basis = f"to match {counter.name!r}"
         if not clock.basis:

@@ -105,7 +105,9 @@ def workbook_table(
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = _wanted(book.sheet_names, sheet)
         sheets = _sheets(book, names, given)
-    except CalamineError as error:
+    except BaseException as error:  # a panic of the Rust parser has no class to import
+        if not isinstance(error, CalamineError) and type(error).__name__ != "PanicException":
+            raise
         raise InputError(f"is a damaged or protected workbook, or no workbook ({error})") from None
     if not sheets:
         raise InputError(f"has no table of numbers in the sheets {listed(names)}")
