@@ -1,0 +1,39 @@
+"""``paracell paper``: the figures of Wong et al. (2024), and its claims beside our numbers."""
+
+import argparse
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", required=True, metavar="FOLDER", help="for the figures and their data"
+    )
+    parser.add_argument(
+        "--chemistry",
+        choices=["nmc-graphite", "wong2024"],
+        default="nmc-graphite",
+        help="wong2024 is the paper's as printed, which is 4.65 V when full (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--format", choices=["png", "svg", "pdf"], default="png", help="(default: %(default)s)"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..analysis._paper._claims import check_claims
+    from ..analysis._paper._folder import make_folder, write_data, write_figures
+    from ..analysis._paper._simulations import simulate
+
+    folder = make_folder(args.output)
+    simulations = simulate(args.chemistry)
+    claims = check_claims(simulations)
+    write_data(simulations, claims, folder)
+    write_figures(simulations, folder, args.format)
+
+    print(f"Wong et al. (2024), arXiv:2405.17754, simulated with {args.chemistry}\n")
+    for claim in claims:
+        verdict = "reproduced" if claim.reproduced else "NOT REPRODUCED"
+        print(f"{verdict:16}{claim.claim} (Section {claim.section})\n{'':18}{claim.computed}")
+    reproduced = sum(claim.reproduced for claim in claims)
+    print(f"\n{reproduced} of {len(claims)} claims reproduced.")
+    print(f"Figures 2 to 6, their data and claims.csv are in {folder}")
+    return 0
