@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import io
 import json
+import sys
 from typing import TYPE_CHECKING
 
 from ._inputs import add_input_arguments, options_from
@@ -78,6 +80,8 @@ def _rows(recording: Recording) -> list[tuple[str, ...]]:
 def _print(recording: Recording) -> None:
     from ..analysis._tables import printable
 
+    if isinstance(sys.stdout, io.TextIOWrapper):  # the terminal may lack the file's alphabet
+        sys.stdout.reconfigure(errors="backslashreplace")
     print(f"{printable(recording.source)}\n  {recording.contents}")
     for title, lines in (
         ("Read as", recording.inferences),

@@ -73,7 +73,7 @@ def choose_clock(columns: Columns) -> Clock:
             break
         steps = np.diff(found.values)
         restarts = role == "step_time" or (steps < 0).any()
-        if not restarts and (steps == 0).mean() < 0.3:
+        if not restarts and np.count_nonzero(steps == 0) <= 0.3 * steps.size:
             usable = usable[-1:]
             break
     else:
@@ -143,8 +143,16 @@ def _strays(time: Floats, voltage: Floats, start: int, k: int, stop: int) -> sli
     leap_in = time[caught_up] - time[caught_up - 1] if caught_up < stop and behind <= 100 else 0
     if max(leap_out, leap_in) > (top - time[k]) / 2:
         return slice(overtaken, k) if leap_out > leap_in else slice(k, caught_up)
-    few = behind <= _FEW and (caught_up < stop or stop == time.size)
-    return slice(k, caught_up) if few else None
+    return slice(k, stop) if time.size - k <= _FEW else None
+
+
+def _return(time: Floats, lost: float) -> int | None:
+    """The row at which a clock that was set back by ``lost`` is put right again, if it is."""
+    steps = np.diff(time[:2000])
+    if not steps.size or lost < 1.5 * (usual := middle(steps)):
+        return None
+    found = np.flatnonzero(np.abs(steps - usual - lost) < 0.1 * usual)
+    return int(found[0]) + 1 if found.size else None
 
 
 def _summer_time(time: Floats, notes: Notes) -> Floats:
@@ -188,6 +196,8 @@ def mend(
         else:
             shift[k] = time[k - 1] - time[k] + _restart_step(time, k, clock.times.form != "numbers")
             restarts.append(k)
+            if not clock.per_step and (back_at := _return(time[k:stop], shift[k])):
+                shift[k + back_at] = -shift[k]
     if restarts:
         notes.inferences.append(
             f"{clock.name!r} restarts {counted(len(restarts), 'time')}; its stretches were joined"

@@ -7,7 +7,7 @@ import polars as pl
 
 from ...fmu._chemistry import Floats
 from ...fmu._errors import InputError
-from ._arrays import finite, middle, thin
+from ._arrays import finite, middle, runs, thin
 from ._names import GUESSED, QUANTITY, ROLES, SIZE, fold, label, state_named
 from ._numbers import numbers
 from ._options import ReadOptions, columns_given
@@ -24,6 +24,7 @@ class Column:
     values: Floats
     unit: str | None
     numbers: tuple[int, ...] = ()
+    rescaled: bool = False
 
 
 @dataclass(frozen=True)
@@ -123,10 +124,13 @@ class Columns:
             if not alive:
                 dead = dead or next(iter(found), None)
                 continue
-            if not all(agree(_scaled(alive[0]), _scaled(other), 0.02) for other in alive[1:]):
+            # Two like currents may be two branches, unless they differ in their unit.
+            twins = role == "current" and len({c.unit for c in alive}) < len(alive)
+            if twins or not all(agree(_scaled(alive[0]), _scaled(c), 0.02) for c in alive[1:]):
                 raise InputError(
                     f"{listed(c.name for c in alive)} could each be the {role}; "
                     f"name one with --{role}-column"
+                    + (", or repeat that flag to add up branches" if twins else "")
                 )
             return alive[0]
         return dead
@@ -161,6 +165,17 @@ class Columns:
                     return Column(
                         self.table.names[k], np.repeat(states.to_numpy(), text["len"]), None
                     )
+        return None
+
+    def counted_state(self) -> Column | None:
+        """A state from the counter that runs only on discharge: -1 where it grows, else 1."""
+        for column in self.numeric(self.having("discharge_counter")[:1], "charge"):
+            grows = np.diff(np.abs(column.values), prepend=np.nan) > 0
+            # A coarse counter may stand still for a row.
+            padded = np.pad(grows, 1)
+            grows = padded[1:-1] | (padded[:-2] & padded[2:])
+            if grows.sum() >= 10 * runs(grows)[0].size > 0:
+                return Column(column.name, np.where(grows, -1.0, 1.0), None)
         return None
 
     def steps(self) -> Floats | None:

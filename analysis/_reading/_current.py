@@ -18,8 +18,8 @@ def choose_current(columns: Columns) -> Measured:
     whole = columns.best("current", guessed=False) or _split_current(columns)
     whole = whole or columns.best("current", guessed=True)
     if whole and any(c.name.casefold() == whole.name[:-1].casefold() + "b" for c in branches):
-        whole, branches = None, [replace(whole, unit=None), *branches]  # "Current A", "Current B"
-    if whole:
+        branches, whole = [replace(whole, unit=None), *branches], None  # "Current A", "Current B"
+    if whole and (not branches or np.nan_to_num(thin(whole.values)).any()):
         return Measured(whole, branches)
     if not branches:
         raise missing(columns.table, "current")

@@ -32,7 +32,7 @@ def is_data(row: Row) -> bool:
     """Whether a row holds at least two numbers or times, and is not mostly words."""
     cells = [cell for cell in row if cell]
     values = sum(map(is_value, cells))
-    return values >= 2 and 3 * values >= len(cells)
+    return values >= 2 and (3 if values == 2 else 10) * values >= len(cells)
 
 
 def _is_units(row: Row) -> bool:
@@ -115,6 +115,8 @@ def _header_above(
             continue
         if below is not None and _is_units(rows[below]):
             names = _with_units(names, rows[below])
+        elif k and len(rows[k - 1]) == len(names) and all(map(unit_named, rows[k - 1])):
+            names = _with_units(names, rows[k - 1])
         known = _known(names, given)
         wide = 2 * sum(map(bool, names)) >= filled and len(names) > 1
         if (wide or known > 1) and known >= best.known:

@@ -137,7 +137,7 @@ def _guess(name: str, unit: str | None) -> Label:
 @lru_cache(maxsize=16384)
 def label(name: str) -> Label:
     """Understand a column's name."""
-    text = fold(name)
+    text = fold(name).replace("<", "").replace(">", "")  # <I> is a mean
     if not text or len(text) > _LONGEST_NAME or text.startswith("|"):  # |I| is an amplitude
         return Label()
     readings = [(stem, unit_named(unit) if unit else None) for stem, unit in _readings(text)]

@@ -12,6 +12,10 @@ from ._table import Notes
 CHECKED_ROWS = 100_000
 
 
+class UnclearSignError(InputError):
+    """The voltage alone does not tell charge from discharge."""
+
+
 def _pieces(current: Floats, steps: Floats | None = None) -> tuple[Indices, Indices]:
     """The first and last row of each stretch between sharp changes of current."""
     size = np.abs(current)
@@ -34,7 +38,10 @@ def _votes(time: Floats, voltage: Floats, current: Floats) -> tuple[Floats, Floa
     late = np.searchsorted(time, (2 * time[first] + time[last]) / 3).clip(
         first, np.maximum(last - 1, first)
     )
-    drift = (voltage[last] - voltage[late]) * np.sign(level)
+    # The median of three rows is deaf to one wild reading.
+    reach = (last - late >= 4)[:, None] * np.arange(3)
+    drift = np.median(voltage[last[:, None] - reach] - voltage[late[:, None] + reach], axis=1)
+    drift *= np.sign(level)
     jump = (voltage[first] - voltage[before]) * np.sign(current[first] - current[before])
     least = 5e-4 * np.abs(voltage).max()
     move = np.where(np.abs(drift) > 4 * least, drift, drift + jump)
@@ -115,7 +122,7 @@ def orient(
     if one_signed and not given and not stated and (_both_ways(v, i) or _jumps_both_ways(v, i)):
         signed = _by_voltage(voltage, current, steps())
         if signed is None:
-            raise InputError(
+            raise UnclearSignError(
                 "the current has one sign while the voltage both rises and falls, so charge "
                 "cannot be told from discharge; name the column that does with --state-column"
             )
@@ -137,10 +144,10 @@ def orient(
         sign, basis = stated, f"from {state[0]!r}" + (" and the voltage under load" if seen else "")
     elif seen:
         sign, basis = seen, "since the voltage falls then"
-    elif not agreement:
-        sign, basis = "negative", "assumed, since the voltage hardly moves"
+    elif not agreement or np.max(np.diff(_pieces(i), axis=0)) < 10:
+        sign, basis = "negative", "assumed, since no load shows it"
     else:
-        raise InputError(
+        raise UnclearSignError(
             "the voltage does not follow the current, so its sign is unclear; "
             "give --discharge-sign, or check the columns"
         )

@@ -12,7 +12,7 @@ from ._columns import Column, Columns
 from ._current import choose_current
 from ._names import SIZE
 from ._options import ReadOptions
-from ._sign import CHECKED_ROWS, orient
+from ._sign import CHECKED_ROWS, UnclearSignError, orient
 from ._table import Notes, Table, counted, listed
 from ._units import Counter, Scale, settle_units
 from ._voltage import choose_voltage
@@ -124,20 +124,33 @@ def signals_from(table: Table, options: ReadOptions, notes: Notes) -> Signals:
         [Counter(c.name, thin(kept(c.values), CHECKED_ROWS), c.unit) for c in columns.counters()],
         notes,
     )
+    if volts.whole.rescaled and not amperes.basis and np.abs(thin(current)).max() >= 20:
+        notes.warnings.append(
+            f"{amperes.name!r} has no unit, in a file whose voltage is not in V; "
+            "read as A (see --current-unit)"
+        )
     if clock.times.form == "dates":
         time = time - time[0]
     time, current = _times(time, SIZE[seconds.unit]), _times(current, SIZE[amperes.unit])
 
-    state, temperature = columns.state(), columns.temperature()
-    signed = orient(
-        time,
-        voltage,
-        current,
-        (state.name, kept(state.values)) if state else None,
-        lambda: None if (steps := columns.steps()) is None else kept(steps),
-        options.get("discharge_sign"),
-        notes,
-    )
+    def signed_by(state: Column | None) -> Floats:
+        return orient(
+            time,
+            voltage,
+            current,
+            (state.name, kept(state.values)) if state else None,
+            lambda: None if (steps := columns.steps()) is None else kept(steps),
+            options.get("discharge_sign"),
+            notes,
+        )
+
+    try:
+        signed = signed_by(columns.state())
+    except UnclearSignError:
+        if not (state := columns.counted_state()):
+            raise
+        signed = signed_by(state)
+    temperature = columns.temperature()
     branches = [_times(kept(c.values), SIZE[c.unit or amperes.unit]) for c in amps.parts]
     if signed is not current and branches:
         flipped = signed != current

@@ -109,6 +109,9 @@ def _locate(data: bytes, separator: str, given: Collection[str]) -> tuple[Header
                     "them; save the table with commas or tabs between its columns"
                 )
             header = replace(header, names=names)
+    first = rows[header.first_data]
+    if lines[header.first_data][0] == '"' and len(first) == len(header.names) + 1 and first[-1]:
+        header = replace(header, names=["", *header.names])  # R gives row names no heading
     return header, rows
 
 
@@ -232,7 +235,14 @@ def text_table(
             raise InputError("has column names but no rows of data")
         raise InputError("is text, but holds no table of numbers")
     data = _unbroken(data, separator)
-    header, rows = _locate(data, separator, given)
+    try:
+        header, rows = _locate(data, separator, given)
+    except InputError:
+        if separator != " ":
+            raise
+        # One name may stand for a date and the time after it.
+        data = re.sub(rb"(\d[-./]\d\d?[-./]\d+) (\d\d?:\d\d)", rb"\1T\2", data)
+        header, rows = _locate(data, separator, given)
     sample = [row for row in rows[header.first_data :][:40] if any(row)]
     _check_width(header, sample, separator, notes)
     cells = [

@@ -15,9 +15,10 @@ from ._units import to_volts
 
 def _volts(columns: Columns, found: list[Column]) -> list[Column]:
     given = columns.options.get("voltage_unit")
+    converted = [to_volts(c.name, c.values, c.unit, given, columns.notes) for c in found]
     return [
-        replace(c, values=to_volts(c.name, c.values, c.unit, given, columns.notes), unit="V")
-        for c in found
+        replace(c, values=values, unit="V", rescaled=values is not c.values)
+        for c, values in zip(found, converted, strict=True)
     ]
 
 

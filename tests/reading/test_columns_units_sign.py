@@ -36,7 +36,8 @@ ANODE = 0.1 - 0.03 * LOG.charge
         ("Time_s_", "time", "s"),
         ("T/°C", "temperature", "C"),
         ("Ewe-Ece/V", "voltage", "V"),
-        ("<Ewe>/V", "positive", "V"),
+        ("<Ewe/V>", "positive", "V"),
+        ("Voltage#V", "voltage", "V"),
         ("<I>/mA", "current", "mA"),
         ("mAmps", "current", "mA"),
         ("CurrentmA", "current", "mA"),
@@ -213,6 +214,8 @@ def test_an_unsigned_current_that_turns_without_a_sign_needs_a_column():
     columns = log.columns(current=abs(log.current))
     with pytest.raises(InputError, match="--state-column"):
         read(columns)
+    counter = {"Discharge_Capacity(Ah)": np.maximum.accumulate(-log.charge)}
+    assert charges(read(columns | counter)) == pytest.approx(CHARGES_AH[:1], rel=0.01)
     for coded in (log.step, log.states("out", "in"), log.states("Entladen", "Laden")):
         recording = read(columns | {"Flag": coded}, state_column="Flag")
         assert charges(recording) == pytest.approx(CHARGES_AH[:1])
@@ -248,3 +251,26 @@ def test_charge_and_discharge_current_may_have_a_column_each():
 def test_the_temperature_is_that_of_the_cell_in_celsius(sensors):
     columns = LOG.columns() | {name: np.full(T.size, value) for name, value in sensors.items()}
     assert read(columns).discharges[0].temperature_C == pytest.approx(25)
+
+
+def test_two_like_currents_are_not_taken_for_one():
+    data = csv_of([[*BDF, BDF[2]], *zip(T, V, A / 2, A / 2, strict=True)])
+    with pytest.raises(InputError, match="add up branches"):
+        read(data)
+    assert_reads_as_the_log(data, current_column=["3", "4"])
+    assert_reads_as_the_log(LOG.columns() | {"Current / mA": 1000 * A})
+
+
+def test_branches_stand_in_for_a_total_that_was_not_connected():
+    assert_reads_as_the_log(LOG.columns(current=0 * A) | {"I1": 0.6 * A, "I2": 0.4 * A})
+
+
+def test_a_bare_current_beside_millivolts_is_questioned():
+    recording = read({"time": T, "voltage": 1000 * V, "current": 40 * A})
+    assert "--current-unit" in recording.warnings[0]
+
+
+def test_one_wild_voltage_at_the_end_of_a_load_does_not_turn_the_sign():
+    recording = read(LOG.columns(voltage=np.where(T == 6600, 9.99, V)))
+    assert charges(recording) == pytest.approx(CHARGES_AH, rel=0.01)
+    assert recording.discharges[0].voltage_V.max() < 4.2

@@ -179,3 +179,14 @@ def test_a_voltage_that_recovers_under_load_is_kept_as_measured():
     dip = 0.25 * np.exp(-(((LOG.time - 900) / 300) ** 2))
     recording = assert_reads_as_the_log(LOG.columns(voltage=LOG.voltage - dip))
     assert recording.discharges[0].voltage_V == pytest.approx((LOG.voltage - dip)[LOG.step == 2])
+
+
+@given(
+    row=st.integers(25, 180),
+    back=st.sampled_from([100, 400, 3600]),
+    rows=st.sampled_from([15, 999]),
+)
+def test_a_clock_that_is_set_back_for_a_while_or_for_good_costs_no_charge(row, back, rows):
+    time = LOG.time + 5000
+    time[row : row + rows] -= back
+    assert_reads_as_the_log(LOG.columns(time=time))

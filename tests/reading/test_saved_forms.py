@@ -177,6 +177,26 @@ def test_columns_may_be_separated_by_spaces():
     assert_reads_as_the_log(f"# Test time (s) Voltage (V) Current (A)\n{body}".encode())
 
 
+def test_a_date_with_its_time_is_one_column_among_spaces():
+    columns = {"~DateTime": dated("%d.%m.%Y %H:%M:%S"), "U[V]": LOG.voltage, "I[A]": LOG.current}
+    assert_reads_as_the_log(csv_of(columns, " "))
+
+
+def test_row_names_without_a_heading_do_not_shift_the_columns():
+    names, *body = rows_of(LOG.columns())
+    assert_reads_as_the_log(csv_of([names, *([f'"{k}"', *row] for k, row in enumerate(body))]))
+
+
+def test_units_may_stand_above_the_names():
+    body = zip(LOG.time / 60, LOG.voltage, LOG.current * 1000, strict=True)
+    assert_reads_as_the_log(csv_of([("min", "V", "mA"), ("Time", "Voltage", "Current"), *body]))
+
+
+def test_many_columns_of_words_do_not_hide_the_numbers():
+    words = {f"Note {k}": ["none"] * LOG.time.size for k in range(12)}
+    assert_reads_as_the_log(csv_of(LOG.columns() | words))
+
+
 def test_lines_wrapped_whole_in_quotes_are_unwrapped():
     assert_reads_as_the_log(
         "".join(f'"{x}"\n' for x in text_of(LOG.columns()).splitlines()).encode()
