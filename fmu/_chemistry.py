@@ -85,3 +85,17 @@ class Electrodes:
 
 Chemistry: TypeAlias = str | OcvTable | Electrodes | Sequence[OcvTable] | Sequence[Electrodes]
 """One chemistry for all cells, or one table or electrode pair per cell."""
+
+
+def soc_range(chemistry: Chemistry, cells: int) -> list[tuple[float, float]]:
+    """For each cell, the states of charge between which its open-circuit voltage is known."""
+    if isinstance(chemistry, str):
+        return [(-1e-9, 1.0)] * cells
+    records = [chemistry] * cells if isinstance(chemistry, OcvTable | Electrodes) else chemistry
+    # A table from a discharge ends just where another discharge will, so allow a little more.
+    return [
+        (record.soc[0] - 0.005, record.soc[-1] + 0.005)
+        if isinstance(record, OcvTable)
+        else (-0.015, 1.0)
+        for record in records
+    ]

@@ -1,1 +1,1 @@
-"""The built-in compiler: flat Modelica in, C out."""
+"""The built-in compiler: Modelica in, C out. ``_translate`` runs its stages in order."""

@@ -1,0 +1,161 @@
+"""The Modelica files of one compilation, and how a fault is traced to a file and line."""
+
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from .._errors import InputError
+from ._tree import Refusal, Span, unsupported
+
+_COMMENT_OR_STRING = re.compile(r'//[^\n]*|/\*.*?\*/|"(?:[^"\\]|\\.)*"', re.DOTALL)
+_CLASS = r"\b(?:model|block|class|package|function|record|connector)\s+"
+# rumoca drops these without a word, so only the text shows them.
+_DROPPED = [
+    (r"\bterminate\s*\(", "terminate()", ""),
+    (
+        rf"\bredeclare\s+(?:(?:each|final|replaceable)\s+)*{_CLASS}\w+\s*=\s*[\w.]+\s*\(",
+        "modifiers on a redeclared class",
+        "declare 'model Mine = Original(...)' first, and redeclare to Mine",
+    ),
+]
+
+
+def _read(path: Path) -> str:
+    try:
+        return path.read_bytes().decode("utf-8")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path}: is not UTF-8 text, as a Modelica file must be") from None
+
+
+def _code(text: str) -> str:
+    """The text with comments and strings blanked, and every line where it was."""
+    return _COMMENT_OR_STRING.sub(lambda found: re.sub(r"[^\n]", " ", found[0]), text)
+
+
+def _files(root: Path) -> list[Path]:
+    return sorted(root.rglob("*.mo")) if root.is_dir() else [root]
+
+
+def _identity(filename: str) -> int:
+    """rumoca knows a file by the 64-bit FNV-1a hash of its name."""
+    value = 0xCBF29CE484222325
+    for byte in filename.replace("\\", "/").encode():
+        value = (value ^ byte) * 0x100000001B3 % 2**64
+    return value
+
+
+def _libraries_named_in(texts: Iterable[str], have: set[str]) -> list[Path]:
+    """The libraries on MODELICAPATH that the texts use, and those that these use in turn."""
+    offered: dict[str, Path] = {}
+    for folder in filter(None, os.environ.get("MODELICAPATH", "").split(os.pathsep)):
+        for entry in sorted(Path(folder).glob("*"), reverse=True):
+            name = entry.name.removesuffix(".mo").split(" ")[0]
+            if name not in have and (entry.suffix == ".mo" or (entry / "package.mo").is_file()):
+                offered.setdefault(name, entry.resolve())
+    found, waiting = [], list(texts)
+    while waiting and offered:
+        code = _COMMENT_OR_STRING.sub(" ", waiting.pop())
+        for name in [name for name in offered if re.search(rf"\b{re.escape(name)}\b", code)]:
+            found.append(offered.pop(name))
+            waiting += map(_read, _files(found[-1]))
+    return found
+
+
+@dataclass(frozen=True)
+class Sources:
+    """A model's name, the text that holds it, and the libraries that it may use."""
+
+    model: str
+    text: str
+    filename: str
+    roots: tuple[Path, ...]
+
+    @classmethod
+    def from_file(cls, path: Path, model: str | None, library: Path) -> "Sources":
+        """A user's file or package. Without ``model``, the class that the file defines."""
+        path = (path / "package.mo" if path.is_dir() else path).resolve()
+        text = _read(path).removeprefix("\ufeff")
+        code = _code(text)
+        within = re.match(r"\s*within\s+([\w.]+)", code)
+        last = re.search(r"\bend\s+(\w+)\s*;\s*$", code) or re.search(rf"{_CLASS}(\w+)", code)
+        if last is None:
+            raise InputError(f"{path}: holds no Modelica class")
+        if model is None and re.search(rf"\bpackage\s+{last[1]}\b", code):
+            raise InputError(f"{path}: is a package; name the model in it with --model-name")
+        package = None
+        if within or path.name == "package.mo":
+            for folder in path.parents:
+                if not (folder / "package.mo").is_file():
+                    break
+                package = folder
+        own = [package] if package else []
+        if package is None or package.name.split(" ")[0] != library.name:
+            own.append(library)
+        texts = [text, *(_read(file) for root in own for file in _files(root))]
+        roots = (*own, *_libraries_named_in(texts, {root.name for root in own}))
+        return cls(
+            model or (f"{within[1]}.{last[1]}" if within else last[1]), text, str(path), roots
+        )
+
+    def texts(self) -> dict[str, str]:
+        """Every file's text by its name, the model's own first."""
+        library = {str(file): _read(file) for root in self.roots for file in _files(root)}
+        library.pop(self.filename, None)
+        return {self.filename: self.text, **library}
+
+    def experiment(self) -> dict[str, float]:
+        """The settings in the model's ``experiment`` annotation."""
+        name = re.escape(self.model.rsplit(".", 1)[-1])
+        for text in self.texts().values():
+            if re.search(rf"\bend\s+{name}\s*;", text):
+                tail = rf"\bexperiment\s*\(([^)]*)\)[^;]*;\s*end\s+{name}\s*;"
+                found = re.search(tail, _code(text))
+                settings = r"(\w+)\s*=\s*(-?\d+\.?\d*(?:[eE][-+]?\d+)?)\s*(?:,|$)"
+                return {k: float(v) for k, v in re.findall(settings, found[1] if found else "")}
+        return {}
+
+    def refuse_dropped_constructs(self, used: set[int]) -> None:
+        """Refuse what flattening loses, in the model's own file and in the ``used`` ones."""
+        for filename, text in self.texts().items():
+            if filename == self.filename or _identity(filename) in used:
+                code = _code(text)
+                for pattern, construct, advice in _DROPPED:
+                    if found := re.search(pattern, code):
+                        at = (_identity(filename), len(text[: found.start()].encode()))
+                        raise unsupported(construct, at, advice)
+
+    def place(self, at: Span | None) -> str:
+        """``file:line`` of a span."""
+        for filename, text in self.texts().items():
+            if at and _identity(filename) == at[0]:
+                line = text.encode()[: at[1]].count(b"\n") + 1
+                return f"{filename}:{line}"
+        return self.filename
+
+    def explain(self, message: str) -> Exception:
+        """Turn a message of rumoca's into an error with a place, which it seldom gives."""
+        message = message.splitlines()[0]
+        message = re.sub(r"^.*?(could not be compiled|failed in \w+): ", "", message)
+        if place := re.search(r"\s*\[([^\]]+\.mo:\d+):\d+\]", message):
+            return InputError(f"{place[1]}: {message.replace(place[0], '')}")
+        if re.search(r"\bModelica\.", message):
+            message += "; is the Modelica Standard Library's folder on MODELICAPATH?"
+        for name in re.findall(r"[`']([\w.]+)[`']", message):
+            last = name.rsplit(".", 1)[-1]
+            function = rf"\bfunction\s+{last}\b(?:(?!\bend\s+{last}\b).)*?"
+            clues = [
+                (rf"{function}\b(while)\b", "the built-in compiler does not support while-loops"),
+                (rf"\bfunction\s+({last})\b", message),
+                (rf"\b({re.escape(name)})\b", message),
+            ]
+            codes = {f: _code(text) for f, text in self.texts().items() if last in text}
+            for pattern, cause in clues:
+                for filename, code in codes.items():
+                    if found := re.search(pattern, code, re.DOTALL):
+                        line = code.count("\n", 0, found.start(1)) + 1
+                        return InputError(f"{filename}:{line}: {cause}")
+        return Refusal(message, None)

@@ -1,0 +1,119 @@
+"""A flattened Modelica model, as the rest of the compiler sees it."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeAlias
+
+Span: TypeAlias = tuple[int, int]
+"""A source file's identity, and a byte offset into it."""
+
+
+class Refusal(Exception):
+    """A model that the compiler does not take, and the place that shows why."""
+
+    def __init__(self, message: str, at: Span | None) -> None:
+        super().__init__(message)
+        self.at = at
+
+
+def unsupported(construct: str, at: Span | None, advice: str = "") -> Refusal:
+    """The refusal of a construct that is valid Modelica, but outside our subset."""
+    message = f"the built-in compiler does not support {construct}"
+    return Refusal(f"{message}; {advice}" if advice else message, at)
+
+
+class Expr(NamedTuple):
+    """One node of an expression.
+
+    ``op`` is a Modelica operator, or one of: ``number``, ``string``, ``name``, ``builtin``,
+    ``call``, ``member`` and ``unsupported`` (each described by ``value``); ``index`` (the array,
+    then its subscripts); ``colon``; ``range`` (start, step, stop); ``array``; ``concatenate``
+    (along axis ``value``); ``for`` (body and range of the iterator ``value``); ``if``; ``neg``.
+    """
+
+    op: str
+    args: tuple["Expr", ...]
+    value: Any
+    at: Span
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """A variable, parameter or constant, which may be an array."""
+
+    name: str
+    type: str
+    shape: tuple[int, ...]
+    variability: str  # constant, parameter, discrete or continuous
+    causality: str  # input or output at the top level, else empty
+    settable: bool  # neither final nor protected nor evaluated
+    protected: bool
+    fixed: tuple[bool, ...] | None
+    binding: Expr | None
+    start: Expr | None
+    min: Expr | None
+    max: Expr | None
+    nominal: Expr | None
+    unit: str
+    description: str
+    at: Span
+
+
+class Equation(NamedTuple):
+    """``residual = 0``, with the values of the loop indices around it."""
+
+    residual: Expr
+    indices: dict[str, int]
+    at: Span
+
+
+class Assertion(NamedTuple):
+    """An ``assert`` in a component's equations."""
+
+    condition: Expr
+    message: Expr
+    component: str
+    warning: bool
+    initial: bool
+
+
+class Statement(NamedTuple):
+    """``name := expr``, ``for name in expr loop body``, or ``if expr then body else other``."""
+
+    kind: str
+    name: str
+    expr: Expr
+    body: tuple["Statement", ...] = ()
+    other: tuple["Statement", ...] = ()
+
+
+class Local(NamedTuple):
+    """An input, output or protected variable of a function."""
+
+    name: str
+    kind: str  # real, integer (Booleans too) or array
+    default: Expr | None
+
+
+@dataclass(frozen=True)
+class Function:
+    """A function with one scalar output."""
+
+    name: str
+    inputs: tuple[Local, ...]
+    output: Local
+    locals: tuple[Local, ...]
+    body: tuple[Statement, ...]
+
+
+@dataclass
+class FlatModel:
+    """All that one model declares and states."""
+
+    description: str
+    declarations: dict[str, Declaration]
+    equations: list[Equation]
+    initial_equations: list[Equation]
+    assertions: list[Assertion]
+    functions: dict[str, Function]
+    structural: set[str] = field(default_factory=set)
+    """Parameters whose values have already decided sizes, loops or branches."""

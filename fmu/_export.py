@@ -1,0 +1,131 @@
+"""``export``: the library, or a user's model, as an FMU file."""
+
+import zipfile
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+from ..modelica import LIBRARY
+from ._bench import Bench, scalar_names
+from ._build import build
+from ._cache import files_in
+from ._chemistry import DEFAULT, Chemistry
+from ._compiler._sources import Sources
+from ._errors import InputError
+from ._files import StrPath, atomic_output, check_output
+from ._pack import Pack, bench_of
+from ._platforms import resolve
+
+
+def export(
+    output: StrPath,
+    *,
+    cells: int | None = None,
+    series: int | None = None,
+    chemistry: Chemistry | None = None,
+    pack: Pack | None = None,
+    model: StrPath | None = None,
+    model_name: str | None = None,
+    fmi: int = 2,
+    platforms: Iterable[str] = (),
+    library: StrPath | None = None,
+    compiler: Literal["builtin", "openmodelica"] = "builtin",
+) -> Path:
+    """Compile Modelica into an FMU for model exchange and co-simulation.
+
+    Parameters
+    ----------
+    output
+        The file to write.
+    cells, series
+        Cells in parallel (2) and groups in series (1). Their values stay parameters of the FMU.
+    chemistry
+        A built-in name (``nmc-graphite``), a table or electrodes, or one of these two per cell.
+    pack
+        In place of the sizes: a pack, whose values become the FMU's start values.
+    model, model_name
+        In place of all the above: your own ``.mo`` file or package folder, and the model in it.
+    fmi
+        2 or 3.
+    platforms
+        Such as ``x86_64-windows``, or ``all``. This machine's by default.
+    library
+        The folder of an edited copy of the ParaCell library.
+    compiler
+        ``openmodelica`` builds through OMPython, and needs ``omc``.
+
+    Returns
+    -------
+    Path
+        The FMU.
+
+    Raises
+    ------
+    InputError
+        For bad arguments, and for a model that is wrong or uses an unsupported construct.
+    """
+    target = check_output(output, [model] if model else [])
+    if target.suffix != ".fmu":
+        raise InputError(f"{target}: the name of an FMU ends in .fmu")
+    if fmi not in (2, 3):
+        raise InputError(f"the FMI version must be 2 or 3, not {fmi!r}")
+    if compiler not in ("builtin", "openmodelica"):
+        raise InputError(f"the compiler must be builtin or openmodelica, not {compiler!r}")
+    root = Path(library or LIBRARY).resolve()
+    if not (root / "package.mo").is_file():
+        raise InputError(f"{library}: is not the folder of the ParaCell library: no package.mo")
+    if model is not None:
+        if any(given is not None for given in (cells, series, chemistry, pack)):
+            raise InputError("your own model sets its sizes and chemistry; leave those options out")
+        sources, starts = Sources.from_file(Path(model), model_name, root), {}
+    elif model_name is not None:
+        raise InputError("a model's name needs its file or package folder")
+    else:
+        sources, starts = _from_library(cells, series, chemistry, pack, root)
+    chosen = resolve(platforms)
+    if compiler == "openmodelica":
+        from ._openmodelica import export_with_openmodelica
+
+        export_with_openmodelica(sources, starts, fmi, chosen, target)
+    else:
+        folder = build(sources, fmi=fmi, platforms=chosen, starts=starts, show_locals=bool(model))
+        _zip(folder, target)
+    return target
+
+
+def _from_library(
+    cells: int | None,
+    series: int | None,
+    chemistry: Chemistry | None,
+    pack: Pack | None,
+    root: Path,
+) -> tuple[Sources, dict[str, float]]:
+    if pack is None:
+        chemistry = DEFAULT if chemistry is None else chemistry
+        base = "Group" if series in (None, 1) else "Pack"
+        bench = Bench.of(
+            chemistry, 2 if cells is None else cells, 1 if series is None else series, base
+        )
+        values = bench.chemistry_values(chemistry)
+    elif cells is not None or series is not None:
+        raise InputError("a pack sets its own sizes; leave out the cells and the series")
+    else:
+        bench, values = bench_of(pack if chemistry is None else replace(pack, chemistry=chemistry))
+    starts = {
+        scalar: value
+        for name, array in values.items()
+        for scalar, value in zip(
+            scalar_names(name, array.shape), array.ravel().tolist(), strict=True
+        )
+    }
+    return bench.sources(root), starts
+
+
+def _zip(folder: Path, target: Path) -> None:
+    """Entries carry no date, so that equal builds give equal files."""
+    with atomic_output(target) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+        for name, file in files_in(folder).items():
+            entry = zipfile.ZipInfo(name)
+            entry.external_attr = 0o100644 << 16
+            archive.writestr(entry, file.read_bytes(), zipfile.ZIP_DEFLATED)

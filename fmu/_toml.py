@@ -1,0 +1,69 @@
+"""Reads paracell's versioned TOML files."""
+
+import codecs
+import difflib
+import tomllib
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ._errors import InputError
+from ._files import StrPath
+
+_LARGEST_FILE = 50_000_000
+
+
+@contextmanager
+def blaming(place: object) -> Iterator[None]:
+    """Put a file's or a table's name before the message of an input error."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+def read_toml(path: StrPath, version: int) -> dict[str, Any]:
+    """The file's tables, without its ``format`` key, which must not exceed ``version``."""
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(_LARGEST_FILE + 1)
+        if len(data) > _LARGEST_FILE:
+            raise InputError(f"is larger than the limit of {_LARGEST_FILE // 10**6} MB")
+        wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        tables = tomllib.loads(data.decode("utf-16" if wide else "utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    except UnicodeDecodeError:
+        raise InputError("is not UTF-8 text; save it as such") from None
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"is not valid TOML: {error}") from None
+    found = tables.pop("format", None)
+    if type(found) is not int or found < 1:
+        raise InputError(f"needs the line 'format = {version}' at its top")
+    if found > version:
+        raise InputError(f"has format {found}, and this paracell reads up to {version}; upgrade it")
+    return tables
+
+
+def table(value: Any, allowed: Collection[str], required: Collection[str] = ()) -> dict[str, Any]:
+    """A copy of a table that has the required keys, and no unknown ones."""
+    if not isinstance(value, dict):
+        raise InputError(f"must be a table, not {value!r}")
+    for key in value:
+        if key not in allowed:
+            close = difflib.get_close_matches(key, allowed, n=1)
+            advice = f"did you mean {close[0]}?" if close else f"known are {', '.join(allowed)}"
+            raise InputError(f"unknown key {key!r}; {advice}")
+    for key in required:
+        if key not in value:
+            raise InputError(f"{key} is missing")
+    return dict(value)
+
+
+def listed(tables: dict[str, Any], name: str) -> list[Any]:
+    """The tables written as ``[[name]]``."""
+    items = tables.get(name, [])
+    if not isinstance(items, list):
+        raise InputError(f"write each {name} under [[{name}]], with two brackets")
+    return items

@@ -1,0 +1,55 @@
+/* What the generated code tells the runtime. All of a model's values live in one array, w. */
+#ifndef PC_MODEL_H
+#define PC_MODEL_H
+
+/* all.c makes these static, so that several FMUs can be linked into one program. */
+#ifndef PC_DEFINE
+#define PC_DEFINE
+#define PC_DECLARE extern
+#endif
+
+#define PC_MOST_ROOTS 32
+
+/* w starts with the time, the time of the last event, and the states. */
+enum { PC_TIME, PC_EVENT_TIME, PC_STATES };
+
+typedef enum { PC_INPUT, PC_COMPUTED, PC_PARAMETER, PC_STATE } pc_role;
+typedef enum { PC_REAL, PC_INTEGER, PC_BOOLEAN, PC_OTHER_TYPE } pc_type;
+
+typedef struct {
+    int slot, warning, initial;
+    int numbers; /* how many of number_slots its message prints, one for each \001 */
+    const char *message;
+} pc_check;
+
+typedef struct {
+    int slots, states, events, blocks, check_count, uses_time;
+    const int *start_slots, *rate_slots, *event_slots, *number_slots;
+    const int *block_sizes; /* runs of states that do not act on other runs */
+    const pc_check *checks;
+    /* Each of these needs the ones before it. */
+    void (*prepare)(double *w);  /* all that follows from the parameters */
+    void (*rates)(double *w);    /* the states' derivatives */
+    void (*outputs)(double *w);  /* other variables, and the conditions of checks */
+    void (*tangents)(double *w); /* directional derivatives, seeded in the knowns' tangent slots */
+} pc_equations;
+
+typedef struct {
+    const char *name;
+    pc_role role;
+    pc_type type;
+    int slot, tangent_slot;
+    double start, min, max, nominal;
+} pc_variable;
+
+/* A value reference is an index into variables. Derivatives follow their states in order. */
+typedef struct {
+    const char *token;
+    unsigned count, first_output, outputs, first_state;
+    const pc_variable *variables;
+} pc_interface;
+
+PC_DECLARE const pc_equations pc_model;
+PC_DECLARE const pc_interface pc_fmu;
+
+#endif

@@ -1,0 +1,97 @@
+/* Getting and setting variables by value reference, and their directional derivatives. */
+#ifndef PC_VARIABLES_H
+#define PC_VARIABLES_H
+
+#include "cosimulation.h"
+
+static const char *const pc_type_names[] = {"real", "an integer", "Boolean", "of that type"};
+
+static const pc_variable *pc_find(pc_instance *m, unsigned reference, pc_type type) {
+    if (reference >= pc_fmu.count)
+        pc_fail(m, "no variable has the value reference %u", reference);
+    else if (pc_fmu.variables[reference].type != type)
+        pc_fail(m, "%s (value reference %u) is not %s", pc_fmu.variables[reference].name, reference,
+                pc_type_names[type]);
+    else
+        return &pc_fmu.variables[reference];
+    return NULL;
+}
+
+PC_RARE pc_status pc_get(pc_instance *m, unsigned reference, pc_type type, double *value) {
+    const pc_variable *v = pc_find(m, reference, type);
+    if (!v) return PC_ERROR;
+    if (v->role != PC_INPUT && v->role != PC_PARAMETER) {
+        if (m->state->mode == PC_INSTANTIATED)
+            return pc_fail(m, "%s cannot be read before initialization", v->name);
+        pc_evaluate(m);
+    }
+    *value = m->w[v->slot];
+    return isfinite(*value) ? PC_OK : pc_not_finite(m, v);
+}
+
+/* The hot path of co-simulation. In FMI 3, the reference after the last variable is the time. */
+static inline pc_status pc_get_reals(pc_instance *m, const unsigned *references, size_t count,
+                                     double *values, int has_time) {
+    const pc_state *s = m->state;
+    const unsigned first = pc_fmu.first_output, fitted = s->time <= s->piece_end ? pc_fmu.outputs : 0;
+    const double position = pc_piece_position(s), *piece = m->piece;
+    pc_status status;
+    for (size_t k = 0; k < count; k++) {
+        const unsigned output = references[k] - first;
+        if (output < fitted)
+            values[k] = pc_piece_value(piece + (size_t)output * PC_NODES, position);
+        else if (has_time && references[k] == pc_fmu.count)
+            values[k] = s->time;
+        else if ((status = pc_get(m, references[k], PC_REAL, values + k)))
+            return status;
+    }
+    return PC_OK;
+}
+
+static pc_status pc_set(pc_instance *m, unsigned reference, pc_type type, double value) {
+    pc_state *s = m->state;
+    const pc_variable *v = pc_find(m, reference, type);
+    if (!v) return PC_ERROR;
+    if (v->role == PC_PARAMETER && (s->mode & PC_RUNNING))
+        return pc_fail(m, "the parameter %s cannot be set after initialization", v->name);
+    if (v->role == PC_COMPUTED || (v->role == PC_STATE && !(s->mode & (PC_EVENT | PC_CONTINUOUS))))
+        return pc_fail(m, "%s is computed by the model, and cannot be set", v->name);
+    if (!isfinite(value)) return pc_fail(m, "%s must be finite, not %g", v->name, value);
+    if (v->role == PC_STATE) {
+        m->x[reference - pc_fmu.first_state] = value;
+    } else {
+        if (value < v->min) return pc_fail(m, "%s must be at least %g, not %g", v->name, v->min, value);
+        if (value > v->max) return pc_fail(m, "%s must be at most %g, not %g", v->name, v->max, value);
+        if (value == m->w[v->slot]) return PC_OK;
+        if (s->mode == PC_STEPPING) pc_restart(m);
+        if (v->role == PC_PARAMETER) s->prepared = 0;
+        m->w[v->slot] = value;
+    }
+    s->evaluated = 0;
+    return PC_OK;
+}
+
+static pc_status pc_differentiate(pc_instance *m, const unsigned *unknowns, size_t unknown_count,
+                                  const unsigned *knowns, size_t known_count, const double *seeds,
+                                  double *results) {
+    const pc_variable *v;
+    if ((unknown_count && !(unknowns && results)) || (known_count && !(knowns && seeds)))
+        return pc_fail(m, "an argument of the directional derivative is a null pointer");
+    pc_evaluate(m);
+    pc_clear_seeds(m);
+    for (size_t k = 0; k < known_count; k++) {
+        if (!(v = pc_find(m, knowns[k], PC_REAL))) return PC_ERROR;
+        if (v->role != PC_INPUT && v->role != PC_STATE)
+            return pc_fail(m, "derivatives are by inputs and states, and %s is neither", v->name);
+        m->w[v->tangent_slot] += seeds[k];
+    }
+    pc_model.tangents(m->w);
+    for (size_t k = 0; k < unknown_count; k++) {
+        if (!(v = pc_find(m, unknowns[k], PC_REAL))) return PC_ERROR;
+        if (!isfinite(results[k] = m->w[v->tangent_slot]))
+            return pc_fail(m, "the derivative of %s is not finite", v->name);
+    }
+    return PC_OK;
+}
+
+#endif
