@@ -1,0 +1,61 @@
+"""``paracell export``."""
+
+import argparse
+
+from ._chemistry import add_chemistry_arguments, chemistry_from, chemistry_inputs
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", required=True, metavar="FILE.fmu", help="the FMU to write"
+    )
+    parser.add_argument("--cells", type=int, metavar="N", help="cells in parallel (default 2)")
+    parser.add_argument("--series", type=int, metavar="S", help="groups in series (default 1)")
+    parser.add_argument("--pack", metavar="FILE.toml", help="a pack's file, in place of the sizes")
+    parser.add_argument(
+        "--model", metavar="FILE.mo", help="your own model, or its package's folder"
+    )
+    parser.add_argument("--model-name", metavar="NAME", help="the model to take from that")
+    parser.add_argument(
+        "--fmi", type=int, choices=(2, 3), default=2, help="FMI version (default 2)"
+    )
+    parser.add_argument(
+        "--platform",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="P",
+        help="x86_64 or aarch64, then -linux, -windows or -darwin; or all (default: this machine)",
+    )
+    parser.add_argument(
+        "--library", metavar="FOLDER", help="an edited copy of the ParaCell library"
+    )
+    parser.add_argument(
+        "--compiler",
+        choices=("builtin", "openmodelica"),
+        default="builtin",
+        help="openmodelica needs omc (default builtin)",
+    )
+    add_chemistry_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..fmu import Pack, export
+    from ..fmu._files import check_output
+
+    check_output(args.output, [*chemistry_inputs(args), *filter(None, [args.pack])])
+    fmu = export(
+        args.output,
+        cells=args.cells,
+        series=args.series,
+        chemistry=chemistry_from(args),
+        pack=Pack.load(args.pack) if args.pack else None,
+        model=args.model,
+        model_name=args.model_name,
+        fmi=args.fmi,
+        platforms=args.platform,
+        library=args.library,
+        compiler=args.compiler,
+    )
+    print(f"Wrote {fmu}")
+    return 0
