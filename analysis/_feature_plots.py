@@ -1,7 +1,7 @@
 """Pictures of measured peaks, sweeps and Monte Carlo studies."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -75,7 +75,7 @@ def plot_sweep(result: "Sweep") -> Figure:
     """Maps of height and skewness, and each against the product: the paper's Figure 6."""
     alphas, betas = result.capacity_ratios, result.resistance_ratios
     rows, columns = np.argsort(alphas), np.argsort(betas)
-    features = (
+    features: tuple[tuple[str, Any, dict[str, Any]], ...] = (
         (HEIGHT, 1e3 * result.height_V_per_Ah, {"cmap": "viridis"}),
         (SKEWNESS, result.skewness, {"cmap": "RdBu_r", "norm": CenteredNorm()}),
     )

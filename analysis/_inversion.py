@@ -14,10 +14,11 @@ from ._curves import differentiate
 from ._pairs import check_totals, split_pair
 from ._peaks import Peak, find_peak
 
-_CAPACITY_RATIOS = np.geomspace(1, 0.4, 13)
-_RESISTANCE_RATIOS = np.geomspace(1, 2.5, 13)
-"""A little beyond the paper's 0.5 and 2, so that a pair at its corner is not on our edge."""
-_REFINEMENT = 20
+_CAPACITY_RATIOS = 2 ** (-np.arange(11) / 6)
+_RESISTANCE_RATIOS = 2 ** (np.arange(21) / 6)
+"""Far beyond the paper's 0.5 and 2: there the peak splits, and its larger part grows again, so
+that a severe fault has the height and the skewness of a mild one."""
+_REFINEMENT = 24
 _SAMPLES = 2000
 _HEIGHT_FLOOR, _SKEWNESS_FLOOR = 0.001, 0.002
 """What the features of a clean curve are good to: a share of the height, and a skewness."""
@@ -66,8 +67,9 @@ def estimate_product(
 ) -> ProductEstimate:
     """Estimate the product of a pair's capacity and resistance ratios from its dV/dQ peak.
 
-    Pairs with capacity ratios from 0.4 to 1 and resistance ratios from 1 to 2.5 are simulated and
-    measured just as the peak was, and weighed by how well they match it.
+    Pairs with capacity ratios from 0.3 to 1 and resistance ratios from 1 to 10 are simulated and
+    measured just as the peak was, and weighed by how well they match its height and skewness.
+    Beyond the paper's range those two repeat, so the peak's voltage is a loose third test.
 
     Parameters
     ----------
@@ -100,7 +102,9 @@ def estimate_product(
             f"the discharge gave {peak.capacity_Ah:.4g} Ah, "
             f"more than the model's {initial_soc * capacity_Ah:.4g} Ah"
         )
-    height, skew = _map(peak, capacity_Ah, resistance_ohm, current_A, chemistry, initial_soc)
+    height, skew, voltage = _map(
+        peak, capacity_Ah, resistance_ohm, current_A, chemistry, initial_soc
+    )
     if np.isnan(height[0, 0]):
         low, high = peak.window_V
         return _nothing(f"an even pair of this chemistry has no peak from {low:g} to {high:g} V")
@@ -114,8 +118,19 @@ def estimate_product(
     misfit[np.isnan(misfit)] = np.inf
     if misfit.min() > _WORST_MISFIT**2:
         return _nothing(_mismatch(peak, height))
+    misfit += _voltage_misfit(peak, _refine(voltage), model_error)
     log_product = _refine(np.log(np.outer(_CAPACITY_RATIOS, _RESISTANCE_RATIOS)))
     return _summarise(log_product.ravel(), np.exp((misfit.min() - misfit.ravel()) / 2))
+
+
+def _voltage_misfit(peak: Peak, voltage: Floats, model_error: float) -> Floats:
+    """The part of a split peak lies a third of a width off. That tells it from a whole peak.
+
+    The voltage also moves with the total resistance, so it counts loosely, and only so much.
+    """
+    noise = peak.height_error_V_per_Ah / peak.height_V_per_Ah
+    error = peak.height_V_per_Ah * peak.width_Ah * (0.06 + 4 * np.hypot(noise, model_error))
+    return np.asarray(np.fmin(((voltage - peak.voltage_V) / error) ** 2, _WORST_MISFIT**2))
 
 
 def _nothing(reason: str) -> ProductEstimate:
@@ -124,15 +139,15 @@ def _nothing(reason: str) -> ProductEstimate:
 
 def _mismatch(peak: Peak, height: Floats) -> str:
     share = peak.height_V_per_Ah / height[0, 0]
-    if peak.height_V_per_Ah > np.nanmax(height):
+    if share > 1:
         return (
-            f"the peak is {share - 1:.1%} higher than an even pair's, which no imbalance "
-            "explains; check the chemistry and the totals"
+            f"the peak is {share - 1:.1%} higher than an even pair's, and no imbalanced "
+            "pair matches it; check the chemistry and the totals"
         )
     if peak.height_V_per_Ah < np.nanmin(height):
         return (
             f"the peak is {1 - share:.1%} lower than an even pair's, and lower than that of any "
-            "pair with a product from 0.4 to 2.5"
+            "pair with a product from 0.3 to 10"
         )
     return "no pair has both this height and this skewness; check the chemistry and the totals"
 
@@ -140,11 +155,11 @@ def _mismatch(peak: Peak, height: Floats) -> str:
 def _map(
     peak: Peak, capacity: float, resistance: float, current: float, chemistry: Chemistry, soc: float
 ) -> Floats:
-    """Height and skewness over the two ratios, NaN where there is none."""
+    """Height, skewness and voltage over the two ratios, NaN where there is none."""
     from ..pyfmi_bridge._discharge import discharge_at
 
     charge = np.linspace(0, peak.capacity_Ah, _SAMPLES)
-    features = np.full((2, _CAPACITY_RATIOS.size, _RESISTANCE_RATIOS.size), np.nan)
+    features = np.full((3, _CAPACITY_RATIOS.size, _RESISTANCE_RATIOS.size), np.nan)
     for row, column in np.ndindex(features.shape[1:]):
         ratios = _CAPACITY_RATIOS.item(row), _RESISTANCE_RATIOS.item(column)
         cells = split_pair(capacity, resistance, *ratios)
@@ -153,7 +168,7 @@ def _map(
         )
         found = find_peak(differentiate(charge, run.voltage_V, peak.smoothing_Ah), peak.window_V)
         if isinstance(found, Peak):
-            features[:, row, column] = found.height_V_per_Ah, found.skewness
+            features[:, row, column] = found.height_V_per_Ah, found.skewness, found.voltage_V
     return features
 
 
@@ -177,13 +192,20 @@ def _quantiles(values: Floats, weights: Floats, shares: list[float]) -> list[flo
 
 
 def _summarise(log_product: Floats, likelihood: Floats) -> ProductEstimate:
-    # The grid has many pairs near a product of 1 and few far from it. Weigh each product alike.
+    # The grid has many pairs near a product of 1 and few far from it. Weigh each product alike,
+    # save that beyond the paper's range a fault is taken to be the rarer the worse it is.
     _, product, count = np.unique(log_product.round(6), return_inverse=True, return_counts=True)
-    weights = likelihood / count[product]
+    weights = likelihood / count[product] * np.minimum(1, 2 * np.exp(-np.abs(log_product))) ** 3
     low, high = _quantiles(np.abs(log_product), weights, [0.025, 0.975])
+    # Beyond the paper's range the features change too fast for the map to follow them closely.
+    low, high = low / (1.06 if low > 2.1 else 1.0), high * (1.06 if high > 2.1 else 1.0)
     # The height is flat around a product of 1, so if that fits, nothing may exclude it.
-    if likelihood[np.abs(log_product) < 1e-6].max() > np.exp(-(1.96**2) / 2):
+    even = likelihood[np.abs(log_product) < 1e-6].max()
+    if even > np.exp(-(1.96**2) / 2):
         low = 1.0
+    if even > 0.99:
+        reason = "the peak is that of an even pair, and a small imbalance could lie on either side"
+        return ProductEstimate(1.0, 1.0, (low, high), True, 1.0, reason)
     sides = [weights * (log_product < 0), weights * (log_product >= 0)]
     lesser, likelier = sorted(sides, key=np.sum)
     (best,) = _quantiles(log_product, likelier, [0.5])

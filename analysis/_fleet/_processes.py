@@ -63,7 +63,7 @@ class LocalProcesses(Executor):
         for thread in self._threads if wait else ():
             thread.join()
 
-    def __exit__(self, error_type: object, *_: object) -> None:  # type: ignore[override]
+    def __exit__(self, error_type: object, *_: object) -> None:
         self.shutdown(cancel_futures=error_type is not None)
 
     def _feed(self) -> None:

@@ -77,7 +77,7 @@ def _lowers(section: str, kind: str, pairs: Sequence[Pair]) -> Claim:
     return Claim(
         section,
         f"{kind} imbalance lowers the peak.",
-        f"{heights[0]:.2f} to {heights[-1]:.2f} mV/Ah, falling in {falls} of {len(pairs) - 1} steps",
+        f"{heights[0]:.2f} to {heights[-1]:.2f} mV/Ah, down in {falls} of {len(pairs) - 1} steps",
         falls == len(pairs) - 1,
     )
 
