@@ -19,7 +19,7 @@ def number(name: str, value: object, allowed: tuple[float, float, str]) -> float
     """One number within the allowed range."""
     if isinstance(value, bool) or not isinstance(value, float | int | np.floating | np.integer):
         raise InputError(f"{name} must be a number, not {value!r}")
-    if not (allowed[0] <= value <= allowed[1] and abs(value) < 1e300):
+    if not (allowed[0] <= value <= allowed[1] and -1e300 < value < 1e300):
         raise InputError(f"{name} must be {allowed[2]}, not {value}")
     return float(value)
 

@@ -75,10 +75,11 @@ def export(
     root = Path(library or LIBRARY).resolve()
     if not (root / "package.mo").is_file():
         raise InputError(f"{library}: is not the folder of the ParaCell library: no package.mo")
+    starts: dict[str, float] = {}
     if model is not None:
         if any(given is not None for given in (cells, series, chemistry, pack)):
             raise InputError("your own model sets its sizes and chemistry; leave those options out")
-        sources, starts = Sources.from_file(Path(model), model_name, root), {}
+        sources = Sources.from_file(Path(model), model_name, root)
     elif model_name is not None:
         raise InputError("a model's name needs its file or package folder")
     else:

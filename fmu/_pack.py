@@ -96,7 +96,8 @@ class Pack:
         pairs = np.shape(self.rc_time_s)[-1:]
         if pairs != np.shape(self.rc_resistance_ohm)[-1:] or pairs[0] > MOST_RC_PAIRS:
             raise InputError(
-                f"rc_resistance_ohm and rc_time_s need one value each per pair, {MOST_RC_PAIRS} at most"
+                "rc_resistance_ohm and rc_time_s need one value each per pair, "
+                f"for {MOST_RC_PAIRS} pairs at most"
             )
 
     @classmethod
@@ -130,7 +131,7 @@ class Pack:
         def factors(name: str, deviation: float) -> Floats:
             sigma = math.sqrt(math.log1p(number(f"the spread of {name}", deviation, FRACTION) ** 2))
             draws = [NormalDist().inv_cdf(uniform() or 0.5) for _ in range(math.prod(shape))]
-            return np.exp(sigma * np.reshape(draws, shape) - sigma**2 / 2)
+            return np.reshape([math.exp(sigma * draw - sigma**2 / 2) for draw in draws], shape)
 
         return replace(
             self,

@@ -82,8 +82,8 @@ def discharge(
         )
     if time == 0:
         raise InputError(
-            f"the cut-off of {cutoff:g} V cannot be reached: under {current_A:g} A the group starts "
-            f"below it, at {last[0]:.4f} V; lower the cut-off, the current or the resistance"
+            f"the cut-off of {cutoff:g} V cannot be reached: under {current_A:g} A the group "
+            f"starts below it, at {last[0]:.4f} V; lower the cut-off, the current or the resistance"
         )
     return _as_run(samples, values, "min_V")
 
@@ -98,7 +98,7 @@ def discharge_at(
     initial_soc: ArrayLike = 1.0,
     tolerance: float | None = 1e-7,
 ) -> Run:
-    """A discharge from time 0, sampled at ``time_s``. For fits, it knows no cut-off or SOC limit."""
+    """A discharge from time 0, sampled at ``time_s``. For fits: no cut-off, no SOC limits."""
     times = numbers("the times", time_s, NOT_NEGATIVE)
     if times.ndim != 1 or not times.size or (times[1:] < times[:-1]).any():
         raise InputError("the times must be a list that never falls")

@@ -3,8 +3,9 @@
 import ctypes
 import threading
 import weakref
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -100,7 +101,9 @@ class Instance:
         self.native: Any = None
         """The sampler's view of this instance."""
         self._used = False
-        self._real = "Real" if model.version == 2 else "Float64"
+        self._real, self._state = (
+            ("Real", "FMUstate") if model.version == 2 else ("Float64", "FMUState")
+        )
         arguments = {
             "guid": model.description.guid,
             "modelIdentifier": model.identifier,
@@ -178,7 +181,7 @@ class Instance:
         for kind, references, where in self.model.plan(values):
             if kind == self._real:
                 self._transfer("Set", references, flat[where])
-            elif kind == "String" or kind == "Binary" or kind == "Clock":
+            elif kind in ("String", "Binary", "Clock"):
                 raise InputError(f"variables of the type {kind} cannot be set")
             else:
                 convert = {"Float32": float, "Boolean": bool}.get(kind, int)
@@ -198,7 +201,7 @@ class Instance:
             self.fmu.component,
             references,
             count,
-            (ctypes.c_double * count).from_buffer(values),
+            (ctypes.c_double * count).from_buffer(values.data),
         )
         self._call(f"fmi{version}{direction}{self._real}", *args, *[count] * (version == 3))
 
@@ -209,27 +212,32 @@ class Instance:
             raise self.failure(f"the FMU ended the simulation at {outcome[3]:g} s")
         self.time = to
 
+    @contextmanager
+    def _holding(self, state: Any) -> Iterator[Any]:
+        try:
+            yield state
+        finally:
+            self._call(f"free{self._state}", state)
+
+    @contextmanager
+    def bookmark(self) -> Iterator[Callable[[], None]]:
+        """Yield a function that returns to the present state."""
+        with self._holding(self._call(f"get{self._state}")) as state:
+            yield partial(self._return_to, state, self.time)
+
+    def _return_to(self, state: Any, time: float) -> None:
+        self._call(f"set{self._state}", state)
+        self.time = time
+
     def save(self) -> bytes:
         """The FMU's state, serialised."""
-        capabilities, word = self.model.description.coSimulation, self._state_word()
+        capabilities = self.model.description.coSimulation
         if not (capabilities.canGetAndSetFMUstate and capabilities.canSerializeFMUstate):
             raise InputError("the FMU cannot save and serialise its state")
-        state = self._call(f"get{word}")
-        try:
-            return bytes(self._call(f"serialize{word}", state))
-        finally:
-            self._call(f"free{word}", state)
+        with self._holding(self._call(f"get{self._state}")) as state:
+            return bytes(self._call(f"serialize{self._state}", state))
 
     def restore(self, data: bytes, time: float) -> None:
         """Return to a state from :meth:`save`, which was at ``time``."""
-        word = self._state_word()
-        method = "deSerializeFMUstate" if self.model.version == 2 else "deserializeFMUState"
-        state = self._call(method, data)
-        try:
-            self._call(f"set{word}", state)
-        finally:
-            self._call(f"free{word}", state)
-        self.time = time
-
-    def _state_word(self) -> str:
-        return "FMUstate" if self.model.version == 2 else "FMUState"
+        with self._holding(self._call(f"deserialize{self._state}", data)) as state:
+            self._return_to(state, time)

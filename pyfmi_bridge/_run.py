@@ -52,9 +52,11 @@ class Run:
         return self._integral(self.current_A)
 
     def _integral(self, current: Floats) -> Floats:
-        """A sample's current is the one that flowed on the way to it."""
-        hours = np.diff(self.time_s, prepend=self.time_s[0]) / 3600
-        return np.asarray(0.0 - np.cumsum(current.T * hours, axis=-1).T)
+        """By trapezoids, except where the load has jumped: it does so at an interval's start."""
+        steady = self.current_A[1:] == self.current_A[:-1]
+        before, after = current[:-1].T, current[1:].T
+        parts = np.where(steady, (before + after) / 2, after) * np.diff(self.time_s) / -3600
+        return np.concatenate([np.zeros_like(current[:1]), np.cumsum(parts.T, axis=0)])
 
     def to_csv(self, path: StrPath) -> None:
         """Write the run in the Battery Data Format, with further columns for groups and cells.
@@ -79,8 +81,8 @@ class Run:
             "Temperature / degC": self.temperature_K - 273.15,
         }.items():
             for index in np.ndindex(values.shape[1:]):
-                group = f"Group {index[0] + 1} " if values.ndim == 3 and values.shape[1] > 1 else ""
-                columns[f"{group}Cell {index[-1] + 1} {label}"] = values[:, *index]
+                owner = f"Group {index[0] + 1} " if values.ndim == 3 and values.shape[1] > 1 else ""
+                columns[f"{owner}Cell {index[-1] + 1} {label}"] = values[:, *index]
         row = ",".join(["%.12g"] * len(columns)) + "\n"
         with atomic_output(path) as scratch, scratch.open("w", newline="\n") as file:
             file.write(",".join(columns) + "\n")

@@ -116,7 +116,7 @@ def sample(
         addresses = [ctypes.cast(instance.fmu.dll[f"fmi{version}{n}"], c_void_p) for n in names]
         instance.native = _Fmu(instance.fmu.component, (c_void_p * 6)(*addresses), version)
     table = np.empty((times.size, len(outputs)))
-    bounds = (_Limit * len(limits))(*limits)
+    bounds = (_Limit * len(limits))(*[_Limit(*limit) for limit in limits])
     job = _Job(
         instance.time,
         times.ctypes.data,

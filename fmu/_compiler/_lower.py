@@ -194,7 +194,7 @@ class Lowering(ABC):
         if name in ("zeros", "ones", "fill"):
             fill = self.lower(args[0]) if name == "fill" else g.const(name == "ones")
             sizes = tuple(map(self.integer, args[name == "fill" :]))
-            return np.broadcast_to(np.array(fill, dtype=object), sizes + np.shape(fill))
+            return np.broadcast_to(np.array(fill, dtype=object), sizes + np.array(fill).shape)
         values = [self.lower(arg) for arg in args]
         if (
             name in _STEPPED

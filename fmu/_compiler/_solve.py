@@ -45,7 +45,7 @@ def _blocks(system: System, unknowns: list[Node]) -> list[tuple[list[int], list[
     ones = np.ones(len(pairs))
     incidence = csr_array((ones, (rows, columns)), shape=(size, size))
     matched = maximum_bipartite_matching(incidence, perm_type="column")
-    for index in np.flatnonzero(matched < 0):
+    for index in np.flatnonzero(matched < 0).tolist():
         advice = "this equation constrains states, or determines nothing"
         raise unsupported("index reduction", system.equations[index][1], advice)
     defining = np.argsort(matched).astype(np.int32)[columns]

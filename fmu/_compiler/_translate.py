@@ -27,7 +27,7 @@ def translate(sources: Sources, show_locals: bool) -> tuple[Interface, str]:
     sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION_LIMIT))
     try:
         model = flatten(sources)
-        places = [item.at for item in (*model.declarations.values(), *model.equations)]
+        places = [d.at for d in model.declarations.values()] + [e.at for e in model.equations]
         sources.refuse_dropped_constructs({source for source, _ in places})
         system = scalarise(model)
         interface, code = assemble(system, solve(system), model.functions, show_locals)
