@@ -75,7 +75,7 @@ def flatten(sources: Sources) -> FlatModel:
         functions={name: _function(item) for name, item in flat["functions"].items()},
         structural={
             next((name for name in scopes if name in flat["variables"]), "")
-            for selection in flat["parameter_branch_selections"]
+            for selection in flat.get("parameter_branch_selections", ())
             for scopes in selection["references"]
         },
     )
