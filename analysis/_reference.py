@@ -18,12 +18,18 @@ from ._smooth_tables import rising, shortened, smooth_table, white_noise
 _WORST_ALIGNMENT_V = 0.03
 
 
+def _settled(discharge: Discharge) -> int:
+    """The first sample to trust. A fast logger's first catch the current, or a filter, rising."""
+    return min(max(int((discharge.time_s < 1).sum()) - 1, 0), discharge.time_s.size // 100)
+
+
 def without_spikes(discharge: Discharge) -> tuple[Floats, Floats]:
     """Charge and voltage, less the lone samples that leave an otherwise falling curve."""
     charge, voltage = discharge.charge_Ah, discharge.voltage_V
     miss = np.abs(voltage - median_filter(voltage, 7, mode="nearest"))
     step = median_filter(np.abs(np.gradient(voltage)), 15, mode="reflect")
     kept = miss <= 6 * white_noise(charge, voltage) + 0.5 * step + 1e-3
+    kept &= discharge.time_s >= discharge.time_s[_settled(discharge)]
     return charge[kept], voltage[kept]
 
 
@@ -33,16 +39,18 @@ def overpotential(discharge: Discharge, resistance_ohm: float | None = None) -> 
         if not 0 < resistance_ohm * discharge.load_A < 1:
             raise InputError(
                 f"a reference resistance of {resistance_ohm:g} ohm would drop "
-                f"{resistance_ohm * discharge.load_A:g} V at {discharge.load_A:g} A; give it in ohms"
+                f"{resistance_ohm * discharge.load_A:g} V at {discharge.load_A:g} A; is it in ohms?"
             )
         return resistance_ohm * discharge.load_A
     if discharge.rest_voltage_V is None:
         return None
     charge, voltage = discharge.charge_Ah, discharge.voltage_V
     noise = white_noise(charge, voltage)
-    step = discharge.rest_voltage_V - float(voltage[0])
+    first = _settled(discharge)
+    step = discharge.rest_voltage_V - float(voltage[first])
     if noise > 0.02 * abs(step) and charge.size > 100:
-        start = float(np.polyval(np.polyfit(charge[:8], voltage[:8], 1), 0))
+        early = slice(first, first + 8)
+        start = float(np.polyval(np.polyfit(charge[early], voltage[early], 1), charge[first]))
         step = discharge.rest_voltage_V - start
     return step if max(4 * noise, 1e-3) < step < 1 else None
 
@@ -55,11 +63,11 @@ def loaded_curve(reference: Discharge) -> OcvTable:
             f"{reference.source}: {charge.size} samples from {voltage[0]:.3f} to "
             f"{voltage[-1]:.3f} V are too little for a reference; give a full discharge"
         )
-    soc, voltage = smooth_table(1 - charge[::-1] / charge[-1], voltage[::-1])
+    soc, voltage = smooth_table((charge[-1] - charge[::-1]) / np.ptp(charge), voltage[::-1])
     return OcvTable(soc, rising(voltage))
 
 
-def _align(curve: OcvTable, half: HalfCells, step_V: float | None) -> Floats:
+def _align(curve: OcvTable, half: HalfCells, step_V: float | None, rest_V: float) -> Floats:
     """Find each electrode's fraction at the curve's two ends, and the overpotential."""
     soc = np.linspace(0, 0.97, 120)
     voltage = np.interp(soc, curve.soc, curve.voltage_V)
@@ -70,7 +78,12 @@ def _align(curve: OcvTable, half: HalfCells, step_V: float | None) -> Floats:
         x, y = p[0] + soc * (p[1] - p[0]), p[2] + soc * (p[3] - p[2])
         up = np.interp(y, half.positive_fraction, half.positive_V)
         un = np.interp(x, half.negative_fraction, half.negative_V)
-        return np.append(weight * (up - un - p[4] - voltage), 0.3 * (p[4] - expected))
+        full_V = np.interp(p[3], half.positive_fraction, half.positive_V) - np.interp(
+            p[1], half.negative_fraction, half.negative_V
+        )
+        # A flat electrode, such as LFP, is placed only by the rest voltage and its usual span.
+        hints = [0.3 * (p[4] - expected), 0.1 * (full_V - rest_V), 0.01 * (p[2] - p[3] - 0.7)]
+        return np.append(weight * (up - un - p[4] - voltage), hints)
 
     (x0, x1), (y0, y1) = half.negative_fraction[[0, -1]], half.positive_fraction[[0, -1]]
     low, high = np.array([x0, x0, y0, y0, 0]), np.array([x1, x1, y1, y1, 0.6])
@@ -78,9 +91,10 @@ def _align(curve: OcvTable, half: HalfCells, step_V: float | None) -> Floats:
     for x_empty in (0.03, 0.3):
         for x_full in (0.5, 0.7, 0.8, 0.95):
             x = x0 + (x1 - x0) * np.array([x_empty, x_full])
-            up = voltage[[0, -1]] + expected + np.interp(x, half.negative_fraction, half.negative_V)
+            up = np.interp(x, half.negative_fraction, half.negative_V)
+            up += [voltage[0] + expected, rest_V]
             y = np.interp(-up, -half.positive_V, half.positive_fraction)
-            y[0] = max(y[0], y[1] + 0.3 * (y1 - y0))
+            y[0] = max(min(y[0], y1 - 0.15 * (x_empty < 0.1)), y[1] + 0.3 * (y1 - y0))
             start = np.clip([*x, *y, expected], low + 1e-3, high - 1e-3)
             fits.append(least_squares(misfit, start, bounds=(low, high), ftol=1e-4, max_nfev=30))
     fits = [f for f in fits if min(f.x[1] - f.x[0], f.x[2] - f.x[3]) > 0.05]
@@ -146,7 +160,7 @@ def _folded(half: HalfCells, window: Floats, curve: OcvTable, step_V: float) -> 
     share *= 1 - np.exp(-(((1 - soc) / 0.12) ** 4))
     slow = gaussian_filter1d(miss, 300)
     on_negative = share * (miss - slow)
-    tables = []
+    tables: list[Floats] = []
     for spline, at, added in (
         (negative, x, -on_negative),
         (positive, y[::-1], (miss - on_negative)[::-1]),
@@ -162,7 +176,7 @@ def balance(
     """Fit half-cell curves to a discharge, whose charge becomes the nominal capacity."""
     curve = loaded_curve(reference)
     try:
-        *window, fitted_V = _align(curve, half, step_V)
+        *window, fitted_V = _align(curve, half, step_V, curve.voltage_V[-1] + (step_V or 0.03))
     except InputError as error:
         raise InputError(f"{reference.source}: {error}") from None
     if fold:

@@ -7,6 +7,7 @@ from ..fmu._chemistry import TABLE_ROWS, Floats
 
 _MOST_POINTS = 2500
 _LEAST_NOISE_V = 5e-6
+_FINEST, _JUMP_V = 0.012, 5e-4
 _SPLIT = 15.0  # chi-square of four block means that noise exceeds once in 200
 
 
@@ -20,22 +21,42 @@ def block_means(x: Floats, y: Floats, blocks: int = _MOST_POINTS) -> tuple[Float
     return np.bincount(index, x)[used] / count[used], np.bincount(index, y)[used] / count[used]
 
 
-def white_noise(x: Floats, y: Floats) -> float:
-    """Standard deviation of the noise, from how each point misses a cubic through four others."""
-    if x.size < 8:
-        return _LEAST_NOISE_V
+def _misses(x: Floats, y: Floats) -> Floats:
+    """How each point misses a cubic through four neighbours, scaled to the noise of one point."""
     near, values = (np.lib.stride_tricks.sliding_window_view(v, 5) for v in (x, y))
     gaps = near[:, :, None] - near[:, None, :]
     weights = 1 / (gaps / (near[:, -1] - near[:, 0])[:, None, None] + np.eye(5)).prod(axis=2)
-    misses = np.abs((weights * values).sum(axis=1)) / np.linalg.norm(weights, axis=1)
+    misses: Floats = np.abs((weights * values).sum(axis=1)) / np.linalg.norm(weights, axis=1)
+    return misses
+
+
+def white_noise(x: Floats, y: Floats) -> float:
+    """Standard deviation of the noise from one sample to the next."""
+    if x.size < 8:
+        return _LEAST_NOISE_V
+    misses = _misses(x, y)
     # A trimmed mean square, since the median is zero on a coarsely rounded voltage.
     kept = misses[misses <= np.quantile(misses, 0.9)]
     return max(float(np.sqrt(np.mean(kept**2))) / 0.789, _LEAST_NOISE_V)
 
 
+def lasting_noise(x: Floats, y: Floats) -> float:
+    """The white noise that would average down as slowly as this curve's does.
+
+    It is more than `white_noise` where rounding or a filter ties neighbouring samples together.
+    """
+    noise = white_noise(x, y)
+    for blocks in (600, 250):
+        if x.size > 2 * blocks:
+            means = block_means(x, y, blocks)
+            coarse = float(np.median(_misses(*means)) / 0.6745 * np.sqrt(x.size / means[0].size))
+            noise = coarse if coarse > 1.25 * noise else noise
+    return noise
+
+
 def _adaptive_spline(x: Floats, y: Floats) -> BSpline:
     """Fit a cubic spline, halving each span whose residual is more than noise."""
-    noise = white_noise(x, y)
+    noise = lasting_noise(x, y)
     edges = np.unique(np.linspace(0, x.size, min(9, x.size // 8 + 1)).astype(int))
     while True:
         knots = np.r_[[x[0]] * 4, x[edges[1:-1]], [x[-1]] * 4]
@@ -45,6 +66,10 @@ def _adaptive_spline(x: Floats, y: Floats) -> BSpline:
         sizes = np.maximum(np.diff(quarters, axis=0), 1)
         misfit = (np.diff(total[quarters], axis=0) ** 2 / sizes).sum(axis=0) / noise**2
         split = (misfit > _SPLIT) & (np.diff(edges) >= 4)
+        # Away from its ends, a jump of a millivolt or so is the logger's and not the cell's.
+        low, high = (x[[edges[:-1], edges[1:] - 1]] - x[0]) / (x[-1] - x[0])
+        slight = misfit * noise**2 / np.diff(edges) < _JUMP_V**2
+        split &= ~(slight & (high - low < _FINEST) & (low > 0.06) & (high < 0.94))
         if not split.any():
             return spline
         # The worst first: a span often misfits only because its neighbour does.

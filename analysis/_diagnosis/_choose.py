@@ -1,0 +1,128 @@
+"""Choosing what stands for an even group, from what the user gave."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ...fmu._chemistry import BUILT_IN, Electrodes, OcvTable
+from ...fmu._errors import InputError
+from ...fmu._files import StrPath
+from .._chemistries import HalfCells, read_half_cells, read_ocv
+from .._reading import Discharge, ReadOptions, Which
+from .._reference import loaded_curve, overpotential
+from ._baseline import Baseline, from_chemistry, from_reference, mean_noise
+from ._median import FEWEST_GROUPS, MOST_GROUPS, median_discharge
+from ._one import diagnose_one
+from ._records import Settings
+from ._sources import Case
+
+_NOTHING = (
+    "there is nothing to compare with, and no chemistry is assumed. Give --reference (a discharge "
+    "of a good cell), --chemistry (a name or an OCV table) or --electrodes, or at least "
+    f"{FEWEST_GROUPS} groups to compare with their median"
+)
+_BY_MEDIAN = (
+    "With no reference, the groups are compared with their own median. "
+    "A fault that most of them share goes unseen."
+)
+
+
+def _named(chemistry: StrPath | OcvTable | Electrodes) -> Baseline:
+    if isinstance(chemistry, OcvTable | Electrodes):
+        return from_chemistry("the given chemistry", chemistry)
+    if isinstance(chemistry, list | tuple):
+        raise InputError("a diagnosis takes one chemistry, for all cells")
+    if isinstance(chemistry, str) and chemistry in BUILT_IN:
+        return from_chemistry(f"the chemistry {chemistry}", chemistry)
+    if not Path(chemistry).exists():
+        raise InputError(
+            f"the chemistry {str(chemistry)!r} is neither a file nor one of {', '.join(BUILT_IN)}"
+        )
+    return from_chemistry(f"the OCV table {chemistry}", read_ocv(chemistry))
+
+
+def _sample(cases: Sequence[Case], which: Which, options: ReadOptions) -> list[Discharge]:
+    """Usable groups from evenly spaced sources. The others are reported when their turn comes."""
+    found, errors = [], []
+    for index in np.unique(np.linspace(0, len(cases) - 1, MOST_GROUPS).astype(int)):
+        try:
+            discharges = cases[index].discharges("largest" if which == "all" else which, options)[0]
+        except InputError as error:
+            errors.append(error)
+            continue
+        for discharge in _evenly(discharges):
+            try:
+                loaded_curve(discharge)
+            except InputError:
+                continue
+            found.append(discharge)
+    if len(found) < FEWEST_GROUPS:
+        raise errors[0] if errors else InputError(_NOTHING)
+    return _evenly(found)
+
+
+def _evenly(groups: Sequence[Discharge]) -> list[Discharge]:
+    return [groups[k] for k in np.unique(np.linspace(0, len(groups) - 1, MOST_GROUPS).astype(int))]
+
+
+def _from_groups(
+    groups: Sequence[Discharge], half: HalfCells | None, resistance_ohm: float | None, name: str
+) -> Baseline:
+    if len(groups) == 1:
+        return from_reference(f"the reference {groups[0].source}", groups[0], half, resistance_ohm)
+    median = median_discharge(_evenly(groups))
+    baseline = from_reference(median.source + name, median, half, resistance_ohm)
+    # The median is smooth, but carries some of each curve's noise.
+    return replace(baseline, noise_V=float(np.median([mean_noise(group) for group in groups])))
+
+
+def reference_groups(reference: Case, which: Which, options: ReadOptions) -> tuple[Discharge, ...]:
+    """Read the reference as the other files are read or, if it is of another kind, as it comes."""
+    if which == "all":
+        raise InputError("the reference is one discharge, not all of them")
+    try:
+        return reference.discharges(which, options)[0]
+    except InputError:
+        if not options:
+            raise
+        return reference.discharges(which, {})[0]
+
+
+def choose(
+    cases: Sequence[Case],
+    which: Which,
+    options: ReadOptions,
+    reference: Sequence[Discharge],
+    chemistry: StrPath | OcvTable | Electrodes | None,
+    electrodes: tuple[StrPath, StrPath] | None,
+    resistance_ohm: float | None,
+) -> Baseline | HalfCells:
+    """The baseline for every group or, if there is none, half-cell curves to fit to each."""
+    if chemistry is not None and electrodes is not None:
+        raise InputError("give a chemistry or half-cell curves, not both")
+    if electrodes is not None and (isinstance(electrodes, str) or len(electrodes) != 2):
+        raise InputError("the electrodes are two files: the negative's, then the positive's")
+    if resistance_ohm is not None and not reference:
+        raise InputError("a reference resistance needs a reference")
+    half = None if electrodes is None else read_half_cells(*electrodes)
+    named = None if chemistry is None else _named(chemistry)
+    if reference:
+        if named is not None and overpotential(reference[0], resistance_ohm) is None:
+            resistance_ohm = diagnose_one(reference[0], named, Settings()).resistance_ohm
+        baseline = _from_groups(reference, half, resistance_ohm, f" of {reference[0].source}")
+    elif named is not None:
+        return named
+    else:
+        try:
+            groups = _sample(cases, which, options)
+        except InputError:
+            if half is None:
+                raise
+            return half
+        baseline = replace(_from_groups(groups, half, None, ""), notes=(_BY_MEDIAN,))
+    if electrodes is not None:
+        name = f"{baseline.name}, with the half-cell curves {electrodes[0]} and {electrodes[1]}"
+        baseline = replace(baseline, name=name)
+    return baseline

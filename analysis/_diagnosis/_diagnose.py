@@ -1,0 +1,99 @@
+"""The public way in."""
+
+from ...fmu._chemistry import Electrodes, OcvTable
+from ...fmu._errors import InputError
+from ...fmu._files import StrPath
+from .._fleet import Failure, Fleet
+from .._reading import Which
+from ._batch import Job, run_job
+from ._choose import choose, reference_groups
+from ._records import Diagnosis, Method, Settings
+from ._sources import Source, Sources, case_of, cases_of
+
+
+def diagnose(
+    sources: Sources,
+    *,
+    reference: Source | None = None,
+    chemistry: StrPath | OcvTable | Electrodes | None = None,
+    electrodes: tuple[StrPath, StrPath] | None = None,
+    cells: int = Settings.cells,
+    method: Method = Settings.method,
+    imbalance_limit: float = Settings.imbalance_limit,
+    capacity_limit: float = Settings.capacity_limit,
+    resistance_growth: float | None = None,
+    reference_size: float | None = None,
+    reference_resistance_ohm: float | None = None,
+    window_V: tuple[float, float] | None = None,
+    which: Which = "largest",
+    fleet: Fleet | None = None,
+) -> tuple[Diagnosis, ...]:
+    """Tell from a group's voltage and current whether its parallel cells are imbalanced.
+
+    Give a reference, a chemistry or electrodes. With none, three or more groups are compared
+    with their own median. No terminal measurement reveals cells whose capacity ratio times
+    resistance ratio is 1.
+
+    Parameters
+    ----------
+    sources : path, Run, Recording or Discharge
+        Or a list of these, or a mapping from names to them.
+    reference : path, Run, Recording or Discharge, optional
+        A good cell or an even group, of any size, at a similar C-rate and temperature.
+        This is the best choice for real cells.
+    chemistry : str, path, OcvTable or Electrodes, optional
+        A built-in name or the true open-circuit voltage. Beside a reference, it only serves to
+        find a resistance that the reference does not show.
+    electrodes : pair of paths, optional
+        Half-cell curves, negative then positive, which tell lost lithium from resistance.
+    cells : int
+        In parallel in each group. One of them may be odd.
+    method : {"curve", "peak"}
+        Fit the whole discharge, or use one dV/dQ peak as Wong et al. (2024) do.
+    imbalance_limit : float
+        The largest time constant over the smallest, above which a group is imbalanced.
+    capacity_limit : float
+        The fraction by which one cell's capacity may fall short of another's.
+    resistance_growth : float, optional
+        A known ageing law: at 2, a cell with 10 % less capacity has 20 % more resistance.
+    reference_size : float, optional
+        The reference's nominal capacity over the group's. By default it is inferred.
+    reference_resistance_ohm : float, optional
+        By default it comes from the step between rest and load.
+    window_V : tuple of float, optional
+        Where the peak method looks for its peak.
+    which : int or {"largest", "first", "last", "all"}
+        The discharge to take from each source, as in `Recording.pick`.
+    fleet : Fleet, optional
+        Where many groups are diagnosed.
+
+    Returns
+    -------
+    tuple of Diagnosis
+        One per source and group, in the order given.
+
+    Raises
+    ------
+    InputError
+        If a setting is out of range, a source is unusable, or there is nothing to compare with.
+        A discharge that cannot be judged is no error: its verdict is "inconclusive".
+    RuntimeError
+        If a worker fails for another reason.
+    """
+    settings = Settings(
+        cells, method, imbalance_limit, capacity_limit, resistance_growth, reference_size, window_V
+    )
+    cases = cases_of(sources)
+    groups = (
+        ()
+        if reference is None
+        else reference_groups(case_of(reference, None, "run"), "largest", {})
+    )
+    against = choose(cases, which, {}, groups, chemistry, electrodes, reference_resistance_ohm)
+    results: list[Diagnosis] = []
+    for case, outcome in run_job(Job(against, settings, which, {}, curves=True), cases, fleet):
+        if isinstance(outcome, Failure):
+            reason = f"{case.name}: {outcome.reason.removeprefix(f'{case.name}: ')}"
+            raise InputError(reason) if outcome.bad_input else RuntimeError(reason)
+        results += outcome
+    return tuple(results)

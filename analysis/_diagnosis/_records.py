@@ -1,0 +1,168 @@
+"""What a diagnosis is asked, and what it answers."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
+from math import isfinite
+from numbers import Integral
+from typing import Any, Literal, TypeAlias
+
+from ...fmu._chemistry import Floats
+from ...fmu._errors import InputError
+
+Verdict: TypeAlias = Literal["balanced", "imbalanced", "inconclusive"]
+Method: TypeAlias = Literal["curve", "peak"]
+Cause: TypeAlias = Literal["high resistance", "low capacity", "lost lithium", "even ageing"]
+Interval: TypeAlias = tuple[float, float]
+
+MOST_CELLS = 1000
+BLIND_SPOT = (
+    "Cells whose resistance times capacity is equal (a product of 1) give exactly the voltage of "
+    "an even group. They work at the same C-rate, and no terminal measurement tells them apart."
+)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The user's choices, checked. `diagnose` describes them."""
+
+    cells: int = 2
+    method: Method = "curve"
+    imbalance_limit: float = 1.3
+    capacity_limit: float = 0.05
+    resistance_growth: float | None = None
+    reference_size: float | None = None
+    window_V: Interval | None = None
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.cells, Integral) and 2 <= int(self.cells) <= MOST_CELLS):
+            raise InputError(f"a group has 2 to {MOST_CELLS} cells in parallel, not {self.cells}")
+        if self.method not in ("curve", "peak"):
+            raise InputError(f"the method is 'curve' or 'peak', not {self.method!r}")
+        if not 1 < self.imbalance_limit <= 10:
+            raise InputError(
+                f"the imbalance limit is a ratio above 1 and up to 10, not {self.imbalance_limit}"
+            )
+        if not 0 < self.capacity_limit <= 0.6:
+            raise InputError(
+                "the capacity limit is a fraction above 0 and up to 0.6, such as 0.05 for 5 %, "
+                f"not {self.capacity_limit}"
+            )
+        growth, size = self.resistance_growth, self.reference_size
+        if growth is not None and not 0 <= growth <= 50:
+            raise InputError(f"the resistance growth must lie between 0 and 50, not {growth}")
+        if size is not None and not (isfinite(size) and size > 0):
+            raise InputError(f"the reference's size must be positive and finite, not {size}")
+        if self.method == "peak" and (self.cells != 2 or growth is not None):
+            raise InputError(
+                "the peak method knows only pairs, and no resistance growth; use the curve method"
+            )
+        if self.window_V is not None:
+            if self.method != "peak":
+                raise InputError("a voltage window applies only to the peak method")
+            if not 0 < self.window_V[0] < self.window_V[1] < 10:
+                raise InputError(
+                    f"the window is a low and then a high voltage, not {self.window_V}"
+                )
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What the report draws, besides the fit.
+
+    The fit starts ``skipped_Ah`` into the discharge. ``even_Ah`` and ``even_V`` are the
+    reference, scaled to the group, and ``even_fit_V`` is the best even group. ``region`` holds
+    maps of capacity ratio, resistance ratio and a misfit that is 1 at the plausible edge.
+    """
+
+    settings: Settings
+    measured_Ah: Floats
+    measured_V: Floats
+    skipped_Ah: float = 0.0
+    even_Ah: Floats | None = None
+    even_V: Floats | None = None
+    even_fit_V: Floats | None = None
+    region: tuple[Floats, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnosis:
+    """The verdict on one discharge of one group. Whatever the data cannot tell is None.
+
+    Ratios are the odd cell's over another cell's. In a pair the odd cell is the smaller one or,
+    if their capacities cannot be told apart, the one with the higher resistance.
+
+    Attributes
+    ----------
+    source, group, discharge
+        The file, the group within a module, and the number of the discharge.
+    verdict : {"balanced", "imbalanced", "inconclusive"}
+    reason : str
+        Why, in a sentence or two.
+    compared_with : str
+        The reference, the chemistry or the median that stood for an even group.
+    cause : {"high resistance", "low capacity", "lost lithium", "even ageing"} or None
+    imbalance, imbalance_interval
+        The largest of the cells' time constants RC over the smallest, and its 95 % interval.
+    product : float or None
+        Capacity ratio times resistance ratio. The imbalance is this or its inverse.
+    capacity_ratio, capacity_ratio_interval, resistance_ratio, resistance_ratio_interval
+        Given where the data separate the two. Otherwise ``ratio_reason`` says why not.
+    capacity_Ah, resistance_ohm : float or None
+        Of the whole group.
+    relative_capacity, relative_resistance : float or None
+        The same over those of a reference of the group's size.
+    residual_V, even_residual_V : float or None
+        RMS miss, noise included, of the best fit and of the best even group.
+    peak_current_ratio : float or None
+        The highest current that a cell is inferred to carry, over an equal share.
+    notes : tuple of str
+        The assumptions that this result rests on.
+    charge_Ah, voltage_V, fitted_V, cell_current_A : ndarray or None
+        The fit, at up to 500 points. The currents have two columns: each of the ordinary
+        cells, then the odd one.
+    """
+
+    source: str
+    group: str | None
+    discharge: int
+    verdict: Verdict
+    reason: str
+    compared_with: str
+    cause: Cause | None = None
+    imbalance: float | None = None
+    imbalance_interval: Interval | None = None
+    product: float | None = None
+    capacity_ratio: float | None = None
+    capacity_ratio_interval: Interval | None = None
+    resistance_ratio: float | None = None
+    resistance_ratio_interval: Interval | None = None
+    ratio_reason: str | None = None
+    capacity_Ah: float | None = None
+    resistance_ohm: float | None = None
+    relative_capacity: float | None = None
+    relative_resistance: float | None = None
+    residual_V: float | None = None
+    even_residual_V: float | None = None
+    peak_current_ratio: float | None = None
+    notes: tuple[str, ...] = ()
+    charge_Ah: Floats | None = field(default=None, repr=False)
+    voltage_V: Floats | None = field(default=None, repr=False)
+    fitted_V: Floats | None = field(default=None, repr=False)
+    cell_current_A: Floats | None = field(default=None, repr=False)
+    _evidence: Evidence | None = field(default=None, repr=False)
+
+
+def summary(result: Diagnosis) -> dict[str, Any]:
+    """Everything but the curves, as JSON values."""
+    return {item.name: getattr(result, item.name) for item in fields(result) if item.repr}
+
+
+def ranked(results: Iterable[Diagnosis]) -> list[Diagnosis]:
+    """Those that most need attention first."""
+
+    def urgency(result: Diagnosis) -> tuple[int, float, float]:
+        spread = max(result.imbalance or 0, 1 / (result.capacity_ratio or 1))
+        order = ("imbalanced", "inconclusive", "balanced").index(result.verdict)
+        return order, -round(spread, 2), -(result.even_residual_V or 0)
+
+    return sorted(results, key=urgency)
