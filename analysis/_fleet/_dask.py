@@ -1,5 +1,6 @@
 """Connects to a Dask cluster."""
 
+import logging
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -23,9 +24,17 @@ def dask_executor(address: str) -> Iterator[tuple[Executor, int]]:
         client = Client(address, timeout=CONNECT_S, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"{address}: cannot reach a Dask scheduler: {error}") from error
-    with client:
+    try:
         try:
             client.wait_for_workers(1, timeout=WORKERS_S)
         except TimeoutError as error:
             raise InputError(f"{address}: no worker joined within {WORKERS_S} s") from error
         yield client.get_executor(pure=False), sum(client.nthreads().values())
+    finally:
+        # After Ctrl-C, Dask would log a traceback for each result that was still on its way.
+        level = logging.root.manager.disable
+        logging.disable()
+        try:
+            client.close()
+        finally:
+            logging.disable(level)

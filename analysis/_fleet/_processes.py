@@ -78,7 +78,7 @@ class LocalProcesses(Executor):
                 reply = _exchange(process, call)
                 if reply is None:
                     status, process = self._stop(process), None
-                    raise WorkerDied(f"its worker died with exit status {status}")
+                    raise WorkerDied(f"the process ended with exit status {status}")
                 succeeded, outcome = pickle.loads(reply)
                 if not succeeded:
                     raise RuntimeError(outcome)

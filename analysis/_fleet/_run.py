@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from time import perf_counter
 from typing import Any, TypeVar
@@ -27,7 +27,7 @@ _WORTH_PROCESSES_S = 2.0
 _TRIAL_S = 0.05
 _SHORTEST_BATCH_S, _LONGEST_BATCH_S = 0.03, 0.5
 _UNKNOWN_WORKERS = 64
-_MOST_DEATHS_IN_A_ROW = 8
+_MOST_DEATHS_IN_A_ROW = 16
 
 
 @dataclass(frozen=True)
@@ -113,12 +113,14 @@ def run_cases(
     """
     fleet = fleet or Fleet()
     check_count("cases", len(cases), least=0)
+    models = list(models)
     with ExitStack() as stack:
         if fleet.checkpoint is None:
             ledger = _Ledger(len(cases), {})
         elif study is None:
             raise InputError("this work cannot be kept in a checkpoint")
         else:
+            study = replace(study, settings={**study.settings, "model": _source_keys(models)})
             checkpoint = stack.enter_context(open_checkpoint(fleet.checkpoint, study, len(cases)))
             ledger = _Ledger(len(cases), checkpoint.found)
             ledger.keep = checkpoint.add
@@ -135,6 +137,14 @@ def run_cases(
         if executor is not None and ledger.waiting:
             _run_on(executor, workers, function, cases, _parcels(models), ledger)
     return ledger.results  # type: ignore[return-value]
+
+
+def _source_keys(models: Iterable[tuple[int, Chemistry]]) -> list[str]:
+    """These change with the Modelica library, so that results of two models are never mixed."""
+    from ...fmu._bench import Bench
+    from ...fmu._build import source_key
+
+    return [source_key(Bench.of(chemistry, cells).sources()) for cells, chemistry in models]
 
 
 def _parcels(models: Iterable[tuple[int, Chemistry]]) -> list[Any]:
@@ -176,18 +186,25 @@ def _run_on(
     ledger: _Ledger,
 ) -> None:
     running: dict[Future[tuple[list[Any], float]], list[int]] = {}
-    suspects: deque[list[int]] = deque()
-    retried: set[int] = set()
-    deaths = 0
+    halves: deque[list[int]] = deque()
+    suspects: deque[int] = deque()
+    deaths, on_trial = 0, None
+
+    def submit(batch: list[int]) -> None:
+        sent = [cases[index] for index in batch]
+        try:
+            running[executor.submit(run_batch, function, sent, parcels)] = batch
+        except RuntimeError as error:
+            raise _unusable(error) from error
+
     try:
-        while ledger.waiting or suspects or running:
-            while (ledger.waiting or suspects) and len(running) < 2 * workers:
-                batch = suspects.popleft() if suspects else ledger.next_batch(workers)
-                sent = [cases[index] for index in batch]
-                try:
-                    running[executor.submit(run_batch, function, sent, parcels)] = batch
-                except RuntimeError as error:
-                    raise _unusable(error) from error
+        while ledger.waiting or halves or suspects or running:
+            while (ledger.waiting or halves) and len(running) < 2 * workers:
+                submit(halves.popleft() if halves else ledger.next_batch(workers))
+            if not running:
+                # A death takes the worker's other cases with it, so a case is only blamed alone.
+                on_trial = suspects.popleft()
+                submit([on_trial])
             # A wait with no timeout cannot be interrupted on Windows.
             finished = wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done
             for future in sorted(finished, key=lambda f: f.cancelled() or bool(f.exception())):
@@ -195,19 +212,16 @@ def _run_on(
                 try:
                     results, seconds = future.result()
                 except (Exception, CancelledError) as error:
-                    if type(error).__name__ not in ("WorkerDied", "KilledWorker"):
+                    deaths += on_trial is None
+                    died = type(error).__name__ in ("WorkerDied", "KilledWorker")
+                    if not died or deaths > _MOST_DEATHS_IN_A_ROW + 2 * workers:
                         raise _unusable(error) from error
-                    # Halving finds the case to blame, if there is one, and saves the others.
-                    if len(batch) > 1:
-                        suspects += [batch[: len(batch) // 2], batch[len(batch) // 2 :]]
-                    elif batch[0] not in retried:
-                        retried.add(batch[0])
-                        suspects.append(batch)
+                    if on_trial is not None:
+                        ledger.record(batch, [Failure(f"it kills its worker: {error}")])
+                    elif len(batch) == 1:
+                        suspects += batch
                     else:
-                        ledger.record(batch, [Failure(f"failed twice: {error}")])
-                        deaths += 1
-                        if deaths >= _MOST_DEATHS_IN_A_ROW:
-                            raise _unusable(error) from error
+                        halves += [batch[: len(batch) // 2], batch[len(batch) // 2 :]]
                 else:
                     deaths = 0
                     ledger.record(batch, results)
@@ -219,6 +233,6 @@ def _run_on(
 
 def _unusable(error: BaseException) -> InputError:
     return InputError(
-        f"the workers cannot go on ({type(error).__name__}: {error}). They need the same "
-        "paracell, on the same platform. A checkpoint keeps the results so far"
+        f"the workers cannot go on ({type(error).__name__}: {error}). Check that they are "
+        "running, with the same paracell on the same platform; a checkpoint keeps what is finished"
     )

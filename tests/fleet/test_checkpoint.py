@@ -95,3 +95,10 @@ def test_a_file_that_cannot_be_resumed_is_left_alone(run, path, edit, message):
 def test_two_runs_cannot_share_a_checkpoint(run, path):
     (second,) = run_cases(lambda _: run(), [0], Fleet(1, checkpoint=path), study=STUDY)
     assert "another run is using" in second.reason
+
+
+def test_results_of_another_model_are_not_resumed(path):
+    study = {"fleet": Fleet(1, checkpoint=path), "study": STUDY}
+    run_cases(abs, [1], models=[(2, "wong2024")], **study)
+    with pytest.raises(InputError, match="other model;"):
+        run_cases(abs, [1], models=[(2, "nmc-graphite")], **study)

@@ -125,3 +125,9 @@ def test_ctrl_c_ends_the_workers_and_keeps_finished_results(tmp_path):
     assert workers
     assert not any(worker.is_running() for worker in workers)
     assert kept.read_text().splitlines()[1].startswith("[[0,")
+
+
+def test_workers_that_all_die_end_the_run(monkeypatch):
+    monkeypatch.setattr(_run, "_MOST_DEATHS_IN_A_ROW", 0)
+    with pytest.raises(InputError, match="exit status 3"):
+        run_cases(os._exit, [3] * 10_000, Fleet(2))
