@@ -42,7 +42,7 @@ class Model:
             raise InputError(f"has no binary for this machine, which is {host()}")
         self.variables = {variable.name: variable for variable in description.modelVariables}
         self.trusted = trusted
-        """Our own FMUs reset reliably, and log finished text."""
+        """Our own FMUs reset reliably, log finished text, and control their error."""
         self.rewinds = bool(
             description.coSimulation.canGetAndSetFMUstate
             and description.coSimulation.canHandleVariableCommunicationStepSize

@@ -26,6 +26,7 @@ typedef struct {
     int (*restore)(void *, void *);
     int (*discard)(void *, void **);
     int version;
+    int exact; /* results do not depend on the communication steps */
 } Fmu;
 
 typedef struct {
@@ -102,19 +103,20 @@ static double probe(const Fmu *f, const Job *job, size_t k, void *state, double 
 
 /* Finds the first time after start that is outside a limit, by false position (Illinois) with
    bisection as its guard. A failure counts as outside, since a limit may lie before it. */
-static int locate(const Fmu *f, Job *job, size_t k, void *state, double start) {
+static int locate(const Fmu *f, Job *job, size_t k, void **state, double start) {
     int which = FAILED, last_side = 0;
     double low = start, high = job->times[k];
-    double inside = probe(f, job, k, state, start, low, &which), outside = inside;
-    if (inside > 0) outside = probe(f, job, k, state, start, high, &which);
+    double inside = probe(f, job, k, *state, start, low, &which), outside = inside;
+    if (inside > 0) outside = probe(f, job, k, *state, start, high, &which);
     else high = low;
     for (int iteration = 0; high - low > 1e-9 + 1e-15 * fabs(high) && iteration < 300; iteration++) {
         double time = low + (high - low) * inside / (inside - outside), margin;
         if (!(time > low && time < high) || iteration % 8 == 7) time = (low + high) / 2;
-        margin = probe(f, job, k, state, start, time, &which);
+        margin = probe(f, job, k, *state, start, time, &which);
         if (margin > 0) {
             low = time, inside = margin;
             if (last_side > 0) outside /= 2;
+            if (f->exact && f->save(f->instance, state) <= WARNING) start = low;
         } else {
             high = time, outside = margin;
             if (last_side < 0) inside /= 2;
@@ -122,7 +124,7 @@ static int locate(const Fmu *f, Job *job, size_t k, void *state, double start) {
         }
         last_side = margin > 0 ? 1 : -1;
     }
-    if (isnan(probe(f, job, k, state, start, high, &which))) return FAILED;
+    if (isnan(probe(f, job, k, *state, start, high, &which))) return FAILED;
     job->now = job->times[k] = high;
     job->filled = k + 1;
     return which < 0 ? FAILED : which;
@@ -135,7 +137,7 @@ static int rewind_and_locate(const Fmu *f, Job *job, size_t k, void **state, dou
     for (size_t j = k - k % BETWEEN_SAVES; j < k; now = job->times[j++])
         if (!sample(f, job, j, now, job->times[j])) return FAILED;
     if (f->save(f->instance, state) > WARNING) return FAILED;
-    return locate(f, job, k, *state, now);
+    return locate(f, job, k, state, now);
 }
 
 EXPORT int paracell_sample(const Fmu *fmu, Job *job) {

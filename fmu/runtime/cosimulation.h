@@ -9,6 +9,8 @@
 #include "pieces.h"
 
 #define PC_MOST_STEPS 10000000 /* in one communication step */
+/* The explicit method is stable up to a stiffness of 6, but its dense output is poor well before. */
+#define PC_STIFFEST 2.5
 
 static void pc_choose_method(pc_instance *m, double h, double stiffness) {
     pc_state *s = m->state;
@@ -18,7 +20,7 @@ static void pc_choose_method(pc_instance *m, double h, double stiffness) {
         s->implicit = s->poor_steps = 0;
         s->step = fmin(s->step, s->stable_step);
         s->patience = fmin(2 * s->patience, 1000);
-    } else if (stiffness < 3) {
+    } else if (stiffness < 0.75 * PC_STIFFEST) {
         s->poor_steps -= s->poor_steps > 0;
     } else if (++s->poor_steps > s->patience * pc_implicit_cost()) {
         s->implicit = 1;
@@ -41,8 +43,9 @@ static pc_status pc_advance(pc_instance *m, double target, int look_ahead) {
                               "for these inputs and parameters", s->step_end);
         error = s->implicit ? pc_implicit_try(m, h) : pc_explicit_try(m, h, &stiffness);
         if (error <= 1 && end > target && !pc_explicit_fit(m, h)) error = NAN;
-        factor = 0.85 / sqrt(sqrt(s->implicit ? error + 1e-30 : sqrt(error + 1e-30)));
-        if (!(error <= 1)) {
+        factor = 0.8 / sqrt(sqrt(s->implicit ? error + 1e-30 : sqrt(error + 1e-30)));
+        if (stiffness * factor > PC_STIFFEST) factor = PC_STIFFEST / stiffness;
+        if (!(error <= 1) || stiffness > 2 * PC_STIFFEST) {
             s->step = fmin(h, s->step) * (factor > 0.2 ? factor : 0.2);
             continue;
         }

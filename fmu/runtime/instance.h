@@ -11,12 +11,6 @@
 
 #include "model.h"
 
-#if defined(__GNUC__)
-#define PC_RARE static __attribute__((noinline))
-#else
-#define PC_RARE static
-#endif
-
 #define PC_STAGES 16 /* rows of scratch that the solvers use */
 #define PC_DENSE 8   /* coefficients of a state's polynomial over a solver step */
 #define PC_NODES 9   /* coefficients of an output's polynomial over a piece of that step */
@@ -149,7 +143,7 @@ static void pc_free(pc_instance *m) {
 static pc_instance *pc_create(const char *name, const char *token, int cosimulation,
                               void (*logger)(void), void *environment, const char *refusal) {
     const size_t n = (size_t)pc_model.states;
-    const size_t saved = (size_t)pc_model.slots + (2 + PC_DENSE) * n + PC_NODES * pc_fmu.outputs;
+    const size_t saved = (size_t)pc_model.slots + (2 + PC_DENSE) * n + PC_NODES * (pc_fmu.outputs + 2);
     pc_instance draft = {.cosimulation = cosimulation, .logs = {1, 1}, .environment = environment,
                          .logger = logger, .name = (char *)(name ? name : "")};
     pc_instance *m = NULL;

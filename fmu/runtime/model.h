@@ -8,6 +8,23 @@
 #define PC_DECLARE extern
 #endif
 
+/* Hints for speed, which other compilers do without. */
+#if defined(__GNUC__)
+#define PC_FUNCTION static __attribute__((unused))
+#define PC_RARE static __attribute__((noinline))
+#define PC_INLINE static inline __attribute__((always_inline))
+#else
+#define PC_FUNCTION static
+#define PC_RARE static
+#define PC_INLINE static inline
+#endif
+#if defined(__clang__)
+#define PC_UNROLL _Pragma("unroll")
+#else
+#define PC_UNROLL
+#endif
+#define PC_PIECE PC_RARE
+
 #define PC_MOST_ROOTS 32
 
 /* w starts with the time, the time of the last event, and the states. */

@@ -11,31 +11,59 @@
 /* A piece costs as much as this many samples. */
 #define PC_LEAST_SAMPLES 12
 /* The last two Chebyshev coefficients overstate the error by at least about this factor. */
-#define PC_PIECE_SLACK 100
+#define PC_PIECE_SLACK 30
 
 static const double pc_nodes[PC_NODES] = {
     -1, -0.9238795325112867, -0.7071067811865476, -0.38268343236508984, 0,
     0.38268343236508984, 0.7071067811865476, 0.9238795325112867, 1};
 
-static inline double pc_piece_position(const pc_state *s) {
-    return (s->time - s->piece_start) * s->piece_scale - 1;
+/* Outputs are stored in pairs, with their coefficients interleaved, so that the compiler can use one
+   vector instruction for both. These are the coefficients of output j, PC_PAIR apart. */
+#define PC_PAIR 2
+
+static inline double *pc_coefficients(double *piece, size_t j) {
+    return piece + j / PC_PAIR * (PC_PAIR * PC_NODES) + j % PC_PAIR;
 }
 
-static inline double pc_piece_value(const double *c, double x) {
-    const double x2 = x * x, x4 = x2 * x2;
-    return (c[0] + c[1] * x) + (c[2] + c[3] * x) * x2 +
-           ((c[4] + c[5] * x) + (c[6] + c[7] * x) * x2 + c[8] * x4) * x4;
+static inline double pc_polynomial(const double *c, double x, double x2, double x4) {
+    return (c[0] + c[2] * x) + (c[4] + c[6] * x) * x2 +
+           ((c[8] + c[10] * x) + (c[12] + c[14] * x) * x2 + c[16] * x4) * x4;
 }
 
-/* Replaces values at the nodes by the coefficients of their polynomial, through Newton's divided
-   differences. Returns the size of its last two Chebyshev coefficients. */
-static inline double pc_fit_polynomial(double *c) {
-    for (int order = 1; order < PC_NODES; order++)
-        for (int k = PC_NODES - 1; k >= order; k--)
-            c[k] = (c[k] - c[k - 1]) * (1 / (pc_nodes[k] - pc_nodes[k - order]));
-    for (int order = PC_NODES - 2; order >= 0; order--)
-        for (int k = order; k < PC_NODES - 1; k++) c[k] -= pc_nodes[order] * c[k + 1];
-    return fabs(c[7]) / 64 + fabs(c[8]) / 128;
+/* Gives the values of references for as long as they are outputs. Returns how many those were. */
+static inline size_t pc_read_piece(const pc_instance *m, const unsigned *references, size_t count,
+                                   double *values) {
+    const pc_state *s = m->state;
+    const unsigned first = pc_fmu.first_output, outputs = pc_fmu.outputs;
+    const double x = (s->time - s->piece_start) * s->piece_scale - 1, x2 = x * x, x4 = x2 * x2;
+    double *const piece = m->piece;
+    size_t k = 0;
+    if (!(s->time <= s->piece_end)) return 0;
+    while (k < count && references[k] - first < outputs) {
+        const unsigned j = references[k] - first;
+        const double *c = pc_coefficients(piece, j);
+        if (j % PC_PAIR == 0 && k + 1 < count && references[k + 1] - first == j + 1 && j + 1 < outputs) {
+            const double a = pc_polynomial(c, x, x2, x4), b = pc_polynomial(c + 1, x, x2, x4);
+            values[k] = a;
+            values[k + 1] = b;
+            k += PC_PAIR;
+        } else {
+            values[k++] = pc_polynomial(c, x, x2, x4);
+        }
+    }
+    return k;
+}
+
+/* Replaces a pair's values at the nodes by the coefficients of their polynomials, through Newton's
+   divided differences. */
+static inline void pc_fit_pair(double (*c)[PC_PAIR]) {
+    PC_UNROLL for (int order = 1; order < PC_NODES; order++)
+        PC_UNROLL for (int k = PC_NODES - 1; k >= order; k--)
+            for (int j = 0; j < PC_PAIR; j++)
+                c[k][j] = (c[k][j] - c[k - 1][j]) * (1 / (pc_nodes[k] - pc_nodes[k - order]));
+    PC_UNROLL for (int order = PC_NODES - 2; order >= 0; order--)
+        PC_UNROLL for (int k = order; k < PC_NODES - 1; k++)
+            for (int j = 0; j < PC_PAIR; j++) c[k][j] -= pc_nodes[order] * c[k + 1][j];
 }
 
 /* Returns the error over the tolerance, or NaN if an assertion fails within the piece. */
@@ -45,12 +73,15 @@ static double pc_try_piece(pc_instance *m, double start, double length) {
     for (int k = 0; k < PC_NODES; k++) {
         pc_evaluate_at(m, start + length * (pc_nodes[k] + 1) / 2);
         if (!pc_checks_hold(m)) return NAN;
-        for (unsigned j = 0; j < pc_fmu.outputs; j++) m->piece[j * PC_NODES + k] = m->w[outputs[j].slot];
+        pc_coefficients(m->piece, pc_fmu.outputs)[PC_PAIR * k] = 0; /* an odd output's partner */
+        for (unsigned j = 0; j < pc_fmu.outputs; j++)
+            pc_coefficients(m->piece, j)[PC_PAIR * k] = m->w[outputs[j].slot];
     }
     for (unsigned j = 0; j < pc_fmu.outputs; j++) {
-        double *c = m->piece + j * PC_NODES;
-        const double tail = pc_fit_polynomial(c);
-        const double size = tail / (outputs[j].nominal + fabs(c[0]));
+        double *c = pc_coefficients(m->piece, j), size;
+        if (j % PC_PAIR == 0) pc_fit_pair((double (*)[PC_PAIR])c);
+        /* The last two Chebyshev coefficients. */
+        size = (fabs(c[14]) / 64 + fabs(c[16]) / 128) / (outputs[j].nominal + fabs(c[0]));
         if (!(size < INFINITY)) return NAN;
         error = size > error ? size : error;
     }

@@ -6,7 +6,7 @@
 
 static const char *const pc_type_names[] = {"real", "an integer", "Boolean", "of that type"};
 
-static const pc_variable *pc_find(pc_instance *m, unsigned reference, pc_type type) {
+static inline const pc_variable *pc_find(pc_instance *m, unsigned reference, pc_type type) {
     if (reference >= pc_fmu.count)
         pc_fail(m, "no variable has the value reference %u", reference);
     else if (pc_fmu.variables[reference].type != type)
@@ -17,7 +17,7 @@ static const pc_variable *pc_find(pc_instance *m, unsigned reference, pc_type ty
     return NULL;
 }
 
-PC_RARE pc_status pc_get(pc_instance *m, unsigned reference, pc_type type, double *value) {
+static inline pc_status pc_get(pc_instance *m, unsigned reference, pc_type type, double *value) {
     const pc_variable *v = pc_find(m, reference, type);
     if (!v) return PC_ERROR;
     if (v->role != PC_INPUT && v->role != PC_PARAMETER) {
@@ -29,23 +29,25 @@ PC_RARE pc_status pc_get(pc_instance *m, unsigned reference, pc_type type, doubl
     return isfinite(*value) ? PC_OK : pc_not_finite(m, v);
 }
 
-/* The hot path of co-simulation. In FMI 3, the reference after the last variable is the time. */
+/* In FMI 3, the reference after the last variable is the time. */
+PC_RARE pc_status pc_get_each(pc_instance *m, const unsigned *references, size_t count, double *values,
+                              int has_time) {
+    pc_status status = PC_OK;
+    for (size_t k = 0; k < count && !status; k++) {
+        if (has_time && references[k] == pc_fmu.count)
+            values[k] = m->state->time;
+        else
+            status = pc_get(m, references[k], PC_REAL, values + k);
+        k += pc_read_piece(m, references + k + 1, count - k - 1, values + k + 1);
+    }
+    return status;
+}
+
+/* The hot path of co-simulation. */
 static inline pc_status pc_get_reals(pc_instance *m, const unsigned *references, size_t count,
                                      double *values, int has_time) {
-    const pc_state *s = m->state;
-    const unsigned first = pc_fmu.first_output, fitted = s->time <= s->piece_end ? pc_fmu.outputs : 0;
-    const double position = pc_piece_position(s), *piece = m->piece;
-    pc_status status;
-    for (size_t k = 0; k < count; k++) {
-        const unsigned output = references[k] - first;
-        if (output < fitted)
-            values[k] = pc_piece_value(piece + (size_t)output * PC_NODES, position);
-        else if (has_time && references[k] == pc_fmu.count)
-            values[k] = s->time;
-        else if ((status = pc_get(m, references[k], PC_REAL, values + k)))
-            return status;
-    }
-    return PC_OK;
+    const size_t done = pc_read_piece(m, references, count, values);
+    return done == count ? PC_OK : pc_get_each(m, references + done, count - done, values + done, has_time);
 }
 
 static pc_status pc_set(pc_instance *m, unsigned reference, pc_type type, double value) {
