@@ -31,7 +31,7 @@ def describe(
     common = {
         "name": name,
         "identifier": identifier_of(name),
-        "description": interface.description,
+        "description": _plain(interface.description),
         "token": token,
         "fmi": fmi,
         "version": release,
@@ -55,6 +55,11 @@ def identifier_of(name: str) -> str:
     return re.sub(r"\W", "_", name, flags=re.ASCII)
 
 
+def _plain(text: str) -> str:
+    """One line, without the control characters that Modelica allows and XML does not."""
+    return " ".join(re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", text).split())
+
+
 def _literal(value: float | None, type_name: str) -> str | None:
     if value is None or not math.isfinite(value):
         return None
@@ -68,6 +73,8 @@ def _structure(interface: Interface, fmi: int) -> dict[str, Any]:
     base = 1 if fmi == 2 else 0  # FMI 2 refers to variables by position, from 1.
 
     def listed(mask: int) -> str | None:
+        if fmi == 2:  # The bit after the last variable's is the time's, which only FMI 3 shows.
+            mask &= (1 << len(variables)) - 1
         if mask.bit_count() > _LONGEST_DEPENDENCY_LIST:
             return None
         return " ".join(str(bit.start() + base) for bit in re.finditer("1", f"{mask:b}"[::-1]))
@@ -81,6 +88,7 @@ def _structure(interface: Interface, fmi: int) -> dict[str, Any]:
             | {key: _literal(getattr(v, key), v.type) for key in ("start", "min", "max", "nominal")}
             | {
                 "reference": k,
+                "description": _plain(v.description),
                 "variability": "fixed" if v.causality == "parameter" else "continuous",
                 "initial": {"parameter": "exact", "input": None}.get(v.causality, "calculated"),
                 "derivative": None if v.derivative_of is None else v.derivative_of + base,
@@ -92,7 +100,7 @@ def _structure(interface: Interface, fmi: int) -> dict[str, Any]:
             (k + base, listed(variables[k].depends)) for k in dynamic[interface.states :]
         ],
         "initial_unknowns": [
-            (k + base, listed(variables[k].depends_initially)) for k in (*outputs, *dynamic)
+            (k + base, listed(variables[k].depends_initially)) for k in sorted({*outputs, *dynamic})
         ],
         "units": {unit: base_unit(unit) for unit in sorted(units)},
         "experiment": {"startTime": 0.0, "tolerance": 1e-10}
@@ -115,7 +123,7 @@ def _table(interface: Interface) -> dict[str, Any]:
     return {
         "rows": [row(k, v) for k, v in enumerate(variables)],
         "first_output": sum(v.causality == "input" for v in variables),
-        "outputs": sum(v.causality == "output" for v in variables),
+        "outputs": sum(v.causality == "output" for v in variables[:first_state]),
         "first_state": first_state,
     }
 
@@ -131,5 +139,6 @@ def _listing(interface: Interface) -> list[dict[str, str]]:
         starts = [v.start for v in members if v.start is not None]
         span = dict.fromkeys(f"{pick(starts):g}" for pick in (min, max) if starts)
         names = dict.fromkeys((members[0].name, members[-1].name))
-        rows.append(vars(members[0]) | {"name": " … ".join(names), "start": " to ".join(span)})
+        row = {"name": " … ".join(names), "start": " to ".join(span)}
+        rows.append(vars(members[0]) | row | {"description": _plain(members[0].description)})
     return rows

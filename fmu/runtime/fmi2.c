@@ -1,6 +1,7 @@
 /* FMI 2.0, as a thin shell over the runtime. Each function names the modes in which it is legal. */
 #include "fmi2Functions.h"
 
+#include "derivatives.h"
 #include "exchange.h"
 #include "snapshot.h"
 
@@ -142,7 +143,7 @@ fmi2Status fmi2GetDirectionalDerivative(fmi2Component c, const fmi2ValueReferenc
                                         size_t unknown_count, const fmi2ValueReference knowns[],
                                         size_t known_count, const fmi2Real seeds[], fmi2Real results[]) {
     ENTER(PC_READABLE);
-    RETURN(pc_differentiate(m, unknowns, unknown_count, knowns, known_count, seeds, results));
+    RETURN(pc_derive(m, unknowns, unknown_count, knowns, known_count, seeds, results, 0));
 }
 
 /* Model exchange */
@@ -238,7 +239,7 @@ fmi2Status fmi2CancelStep(fmi2Component c) {
     fmi2Status fmi2Get##Name(fmi2Component c, const fmi2StatusKind kind, Type *value) {       \
         ENTER(COSIMULATION(PC_STEPPING | PC_TERMINATED | PC_FAILED));                         \
         REQUIRE(value);                                                                       \
-        if (!(available)) return fmi2Discard;                                                 \
+        if (!(available)) RETURN(pc_report(m, PC_DISCARD, "%s: no such status", __func__));   \
         *value = answer;                                                                      \
         return fmi2OK;                                                                        \
     }

@@ -1,6 +1,7 @@
 /* FMI 3.0, as a thin shell over the runtime. Each function names the modes in which it is legal. */
 #include "fmi3Functions.h"
 
+#include "derivatives.h"
 #include "exchange.h"
 #include "snapshot.h"
 
@@ -15,8 +16,13 @@
     REQUIRE(!n || (vr && values));      \
     if (count != n) RETURN(pc_fail(m, "%s needs one value for each value reference", __func__))
 
+/* In a message, # starts a value reference unless it is doubled. */
 static void pc_deliver(const pc_instance *m, pc_status status, const char *category, const char *text) {
-    ((fmi3LogMessageCallback)m->logger)(m->environment, (fmi3Status)status, category, text);
+    char escaped[2 * PC_MESSAGE], *end = escaped;
+    for (; *text; *end++ = *text++)
+        if (*text == '#') *end++ = '#';
+    *end = 0;
+    ((fmi3LogMessageCallback)m->logger)(m->environment, (fmi3Status)status, category, escaped);
 }
 
 const char *fmi3GetVersion(void) { return fmi3Version; }
@@ -98,8 +104,10 @@ fmi3Status fmi3GetFloat64(fmi3Instance c, REFERENCES, fmi3Float64 values[], size
     fmi3Status fmi3Set##Name(fmi3Instance c, REFERENCES, const fmi3##Name values[], size_t count) { \
         ENTER(SETTABLE);                                                                            \
         REQUIRE_VALUES();                                                                           \
-        for (size_t k = 0; k < n; k++)                                                              \
+        for (size_t k = 0; k < n; k++) {                                                            \
+            if (vr[k] == pc_fmu.count) RETURN(pc_fail(m, "%s cannot set the time", __func__));      \
             if (pc_set(m, vr[k], type, values[k])) return fmi3Error;                                \
+        }                                                                                           \
         return fmi3OK;                                                                              \
     }
 
@@ -158,7 +166,6 @@ UNSUPPORTED(fmi3GetAdjointDerivative, fmi3Instance c, REFERENCES, const fmi3Valu
             size_t result_count)
 UNSUPPORTED(fmi3EnterConfigurationMode, fmi3Instance c)
 UNSUPPORTED(fmi3ExitConfigurationMode, fmi3Instance c)
-UNSUPPORTED(fmi3EvaluateDiscreteStates, fmi3Instance c)
 UNSUPPORTED(fmi3EnterStepMode, fmi3Instance c)
 UNSUPPORTED(fmi3GetOutputDerivatives, fmi3Instance c, REFERENCES, const fmi3Int32 orders[],
             fmi3Float64 values[], size_t count)
@@ -204,7 +211,7 @@ fmi3Status fmi3GetDirectionalDerivative(fmi3Instance c, REFERENCES, const fmi3Va
     ENTER(PC_READABLE);
     REQUIRE_VALUES();
     if (seed_count != known_count) RETURN(pc_fail(m, "%s needs one seed for each known", __func__));
-    RETURN(pc_differentiate(m, vr, n, knowns, known_count, seeds, values));
+    RETURN(pc_derive(m, vr, n, knowns, known_count, seeds, values, 1));
 }
 
 /* Model exchange */
@@ -212,6 +219,12 @@ fmi3Status fmi3GetDirectionalDerivative(fmi3Instance c, REFERENCES, const fmi3Va
 fmi3Status fmi3EnterEventMode(fmi3Instance c) {
     ENTER(EXCHANGE(PC_CONTINUOUS));
     m->state->mode = PC_EVENT;
+    return fmi3OK;
+}
+
+/* The standard has an FMU that does not provide this ignore it. */
+fmi3Status fmi3EvaluateDiscreteStates(fmi3Instance c) {
+    ENTER(EXCHANGE(PC_EVENT));
     return fmi3OK;
 }
 
