@@ -92,8 +92,8 @@ def find_peak(curve: Curve, window_V: Window | None = None) -> Peak | NoPeak:
         From `differentiate`.
     window_V : tuple of float, optional
         Lowest and highest voltage. By default the peak is sought from 25 to 60 % of the
-        discharge, and failing that from 10 %. It is then measured between 3.7 and 3.9 V if it
-        lies there, as in Wong et al. (2024), and otherwise in a window around it.
+        discharge, then from 10 %, then, if the discharge stops early, from 3.7 to 3.9 V. It is
+        measured in that window if it lies there, as in Wong et al. (2024), or else around it.
 
     Returns
     -------
@@ -116,13 +116,17 @@ def find_peak(curve: Curve, window_V: Window | None = None) -> Peak | NoPeak:
             f"from {first:.0%} to {last:.0%} of the discharge "
             f"({voltage[spans[-1][0]]:.3f} to {voltage[spans[-1][1]]:.3f} V)"
         )
+        start, stop = _span(voltage, PAPER_WINDOW_V)
+        if _stops_early(curve) and start < stop:
+            spans.append((start, stop))
+            where += f" or between {PAPER_WINDOW_V[0]} and {PAPER_WINDOW_V[1]} V"
     else:
         spans = [_span(voltage, window)]
         where = f"between {window[0]:g} and {window[1]:g} V"
         if window[0] >= voltage.max() or window[1] <= voltage.min():
             return NoPeak(f"the discharge, {voltage[0]:.3f} to {voltage[-1]:.3f} V, is not {where}")
 
-    start, stop = spans[-1]
+    start, stop = min(first for first, _ in spans), max(last for _, last in spans)
     everywhere = local_maxima(curve, start, stop)
     maxima = [maximum for maximum in everywhere if start <= maximum.top < stop]
     objections = [objection(curve, maximum, everywhere) for maximum in maxima]
@@ -140,6 +144,12 @@ def find_peak(curve: Curve, window_V: Window | None = None) -> Peak | NoPeak:
     return NoPeak(reason)
 
 
+def _stops_early(curve: Curve) -> bool:
+    """A full discharge ends in a knee, many times steeper than its middle."""
+    slope = curve.dvdq_V_per_Ah
+    return bool(slope[-POINTS // 100 :].mean() < 3 * slope[POINTS // 4 : -POINTS // 4].mean())
+
+
 def _place(curve: Curve, maximum: Maximum) -> str:
     return f"{summit(curve, maximum)[0]:.3f} V"
 
@@ -152,7 +162,8 @@ def _span(voltage: Floats, window: Window) -> tuple[int, int]:
 def _window_around(curve: Curve, peak: Maximum) -> Window:
     """The paper's window if it holds the peak; else a fifth of the charge, or more if need be."""
     start, stop = _span(curve.voltage_V, PAPER_WINDOW_V)
-    if min(peak.top - start, stop - peak.top) > 0.025 * POINTS and stop - start < 0.4 * POINTS:
+    margin = min(peak.top - start, stop - peak.top)
+    if margin > 0.025 * POINTS and (stop - start < 0.4 * POINTS or _stops_early(curve)):
         return PAPER_WINDOW_V
     reach = min(max(0.1, 1.5 * peak.width), 0.2)
     low, high = np.interp(GRID[peak.top] + np.array([reach, -reach]), GRID, curve.voltage_V)
@@ -170,6 +181,8 @@ def _measure(curve: Curve, peak: Maximum, window: Window | None, others: list[Ma
         notes.append(_NO_SKEWNESS)
     elif skew.clipped:
         notes.append("the window cuts into the peak, which biases the skewness")
+    if _stops_early(curve):
+        notes.append("the discharge seems partial: compare its skewness only with one as long")
     if width < 2 * curve.smoothing_Ah:
         notes.append(
             "the smoothing is over half as wide as the peak, and may lower it by 1% or more"

@@ -124,13 +124,20 @@ def test_the_window_picks_between_peaks_and_the_others_are_named():
     voltage = 4.2 - 0.7 * SHARE + step(0.03, 0.18) + step(0.015, 0.45)
     found, upper = measure(SHARE, voltage), measure(SHARE, voltage, (3.95, 4.2))
     assert (found.charge_Ah, upper.charge_Ah) == pytest.approx((0.45, 0.18), abs=1e-3)
-    assert found.notes == (f"there is another peak at {upper.voltage_V:.3f} V",)
+    assert f"there is another peak at {upper.voltage_V:.3f} V" in found.notes
 
 
 def test_a_peak_outside_the_papers_window_gets_its_own():
     peak = measure(SHARE, 3.35 - 0.1 * SHARE + step(0.02))
     assert peak.window_V[0] < peak.voltage_V < peak.window_V[1] < 3.4
     assert peak.skewness == pytest.approx(0, abs=0.01)
+
+
+def test_a_discharge_that_stops_early_still_gives_its_peak(pair):
+    charge, voltage = pair()
+    peak = measure(charge[voltage > 3.68], voltage[voltage > 3.68])
+    assert peak.height_V_per_Ah == pytest.approx(10.647e-3, rel=0.002)
+    assert (peak.window_V, "partial" in peak.notes[0]) == (WINDOW, True)
 
 
 def test_a_window_that_cuts_the_peak_is_noted(pair):
