@@ -18,7 +18,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from paracell.analysis._reading import read
+from paracell.analysis import read
 
 CYCLE_ROWS = 25_000
 

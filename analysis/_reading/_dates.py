@@ -129,8 +129,8 @@ def _from_text(column: pl.Series) -> Times | None:
     return None
 
 
-def _by_minute(column: pl.Series) -> Times | None:
-    """A short cut for times that end in seconds: what comes before is parsed once a minute."""
+def _by_hour(column: pl.Series) -> Times | None:
+    """A short cut for times that end in seconds: the slow patterns see each hour once."""
     sample = column.gather_every(len(column) // 50 + 1).drop_nulls()
     if sample.is_empty() or not sample.str.contains(r"\d:\d\d:\d\d(\.\d+)?Z?$").all():
         return None
@@ -143,9 +143,14 @@ def _by_minute(column: pl.Series) -> Times | None:
     ):
         parts = text.to_frame().select(start=start, end=end.cast(pl.Float64, strict=False))
         minutes = parts["start"].rle().struct.unnest()
-        regular = minutes["value"].str.contains(r"\d:\d\d:$|^\D*$").all()
-        if regular and (found := _from_text(minutes["value"] + "00")):
-            values = np.repeat(found.values, minutes["len"].to_numpy()) + parts["end"].to_numpy()
+        if not minutes["value"].str.contains(r"\d:\d\d:$|^\D*$").all():
+            continue
+        hours = minutes["value"].str.head(-3).rle().struct.unnest()
+        if found := _from_text(hours["value"] + "00:00"):
+            past = minutes["value"].str.slice(-3, 2).cast(pl.Float64, strict=False).to_numpy()
+            values = np.repeat(found.values, hours["len"].to_numpy()) + 60 * past
+            values = np.repeat(values, minutes["len"].to_numpy())
+            values += parts["end"].to_numpy()
             return Times(values, found.unit, found.form)
     return None
 
@@ -158,7 +163,7 @@ def times(column: pl.Series, mark: str | None, unit: str | None, dated: bool) ->
         return Times((column.cast(pl.Int64) / 1e9).to_numpy(), "s", "h:m:s")
     if isinstance(column.dtype, pl.Duration):
         return Times((column.dt.total_microseconds() / 1e6).to_numpy(), "s", "h:m:s")
-    if column.dtype == pl.String and (found := _by_minute(column) or _from_text(column)):
+    if column.dtype == pl.String and (found := _by_hour(column) or _from_text(column)):
         return found
     values, unit = numbers(column, mark, unit)
     if unit is None:

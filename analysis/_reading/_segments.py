@@ -129,7 +129,8 @@ class Finder:
             self.dropped["off the constant current"] += b - a - rows.size
             if b < stop:
                 rows = self._before_tail(rows, level, noise)
-            yield rows
+            unbroken = rows[-1] - rows[0] + 1 == rows.size  # a slice spares copies
+            yield slice(int(rows[0]), int(rows[-1]) + 1) if unbroken else rows
         yield from self._levels(done, stop, noise, depth + 1)
 
     def _before_tail(self, rows: Indices, level: float, noise: float) -> Indices:

@@ -205,7 +205,7 @@ class _Body:
         )
         for name in names[: self.indent]:
             frame = frame.filter(pl.col(name).str.strip_chars().fill_null("") == "")
-        return frame.select(names[k] for k in indices).collect().get_columns()
+        return frame.select(names[k] for k in indices).collect().rechunk().get_columns()
 
     def load(self, indices: Sequence[int]) -> list[pl.Series]:
         if not self.indent:

@@ -312,3 +312,21 @@ def test_a_recording_survives_pickling_and_keeps_its_name():
 def test_a_plain_table_gives_its_numeric_columns(data, names):
     table = {name: values.tolist() for name, values in read_table(data).items()}
     assert table == dict(zip(names, ([0, 50, 100], [3.0, 3.7, 4.2]), strict=True))
+
+
+def test_of_a_neware_workbook_the_record_sheet_is_read():
+    summary = ["Step Index", "Step Time", "Oneset Volt.(V)", "Starting current(A)", "Capacity(Ah)"]
+    record = {
+        "Step Type": LOG.states("CC DChg", "CCCV Chg", "Rest"),
+        "Time": [clock(t) for t in LOG.step_time],
+        "Total Time": [clock(t) for t in LOG.time],
+        "Current(mA)": LOG.current * 1000,
+        "Voltage(V)": LOG.voltage,
+    }
+    sheets = {
+        "unit": [["Time", "Current", "Voltage"], ["hh:mm:ss", "mA", "V"]],
+        "step": [summary, *([k, "00:10:00", 4.2, 0, 0] for k in range(6))],
+        "record": rows_of(record),
+        "auxTemp": [["DataPoint", "T1"], *([k, 25] for k in range(2000))],
+    }
+    assert not assert_reads_as_the_log(workbook_of(sheets)).warnings
