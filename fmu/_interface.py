@@ -21,7 +21,9 @@ class Variable:
     slot: int = 0
     tangent_slot: int = 0
     depends: int = 0
-    """Bit k is set if the value depends on variable k, an input or a state."""
+    """Bit k is set if the value depends on variable k, an input or a state.
+
+    The bit after the last variable's stands for time."""
     depends_initially: int = 0
     """The same during initialisation, over inputs and parameters."""
 

@@ -101,9 +101,7 @@ class Instance:
         self.native: Any = None
         """The sampler's view of this instance."""
         self._used = False
-        self._real, self._state = (
-            ("Real", "FMUstate") if model.version == 2 else ("Float64", "FMUState")
-        )
+        self._real = "Real" if model.version == 2 else "Float64"
         arguments = {
             "guid": model.description.guid,
             "modelIdentifier": model.identifier,
@@ -217,16 +215,16 @@ class Instance:
         try:
             yield state
         finally:
-            self._call(f"free{self._state}", state)
+            self._call("freeFMUState", state)
 
     @contextmanager
     def bookmark(self) -> Iterator[Callable[[], None]]:
         """Yield a function that returns to the present state."""
-        with self._holding(self._call(f"get{self._state}")) as state:
+        with self._holding(self._call("getFMUState")) as state:
             yield partial(self._return_to, state, self.time)
 
     def _return_to(self, state: Any, time: float) -> None:
-        self._call(f"set{self._state}", state)
+        self._call("setFMUState", state)
         self.time = time
 
     def save(self) -> bytes:
@@ -234,10 +232,10 @@ class Instance:
         capabilities = self.model.description.coSimulation
         if not (capabilities.canGetAndSetFMUstate and capabilities.canSerializeFMUstate):
             raise InputError("the FMU cannot save and serialise its state")
-        with self._holding(self._call(f"get{self._state}")) as state:
-            return bytes(self._call(f"serialize{self._state}", state))
+        with self._holding(self._call("getFMUState")) as state:
+            return bytes(self._call("serializeFMUState", state))
 
     def restore(self, data: bytes, time: float) -> None:
         """Return to a state from :meth:`save`, which was at ``time``."""
-        with self._holding(self._call(f"deserialize{self._state}", data)) as state:
+        with self._holding(self._call("deserializeFMUState", data)) as state:
             self._return_to(state, time)

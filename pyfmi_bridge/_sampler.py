@@ -43,7 +43,12 @@ class Samples(NamedTuple):
 
 
 class _Fmu(ctypes.Structure):
-    _fields_ = (("instance", c_void_p), ("functions", c_void_p * 6), ("version", c_int), ("exact", c_int))
+    _fields_ = (
+        ("instance", c_void_p),
+        ("functions", c_void_p * 6),
+        ("version", c_int),
+        ("exact", c_int),
+    )
 
 
 class _Limit(ctypes.Structure):
@@ -114,7 +119,9 @@ def sample(
         version = instance.model.version
         names = _FUNCTIONS[version][: 6 if instance.model.rewinds else 3]
         addresses = [ctypes.cast(instance.fmu.dll[f"fmi{version}{n}"], c_void_p) for n in names]
-        instance.native = _Fmu(instance.fmu.component, (c_void_p * 6)(*addresses), version, instance.model.trusted)
+        instance.native = _Fmu(
+            instance.fmu.component, (c_void_p * 6)(*addresses), version, instance.model.trusted
+        )
     table = np.empty((times.size, len(outputs)))
     bounds = (_Limit * len(limits))(*[_Limit(*limit) for limit in limits])
     job = _Job(

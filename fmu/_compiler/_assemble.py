@@ -64,10 +64,12 @@ def assemble(
     variables += [_rate_of(system.variables[x], first_state + k) for k, x in enumerate(states)]
     settable = {node: 1 << k for k, node in enumerate(nodes) if variables[k].start is not None}
     state_bits = {state: 1 << first_state + k for k, state in enumerate(states)}
-    running = _masks(nodes, {leaf: settable[leaf] for leaf in inputs} | state_bits)
+    time_bit = {time: 1 << len(nodes)}
+    running = _masks(nodes, {leaf: settable[leaf] for leaf in inputs} | state_bits | time_bit)
     start_masks = _masks(starts, settable)
     initial = _masks(
-        nodes, settable | {x: start_masks[system.starts.get(x, graph.zero)] for x in states}
+        nodes,
+        settable | time_bit | {x: start_masks[system.starts.get(x, graph.zero)] for x in states},
     )
     interface = Interface(
         variables=tuple(

@@ -1,11 +1,13 @@
 """Parsing and flattening by rumoca. No other module knows its JSON."""
 
 import itertools
+import re
 from typing import Any, TypeAlias
 
 import rumoca
 
-from ._sources import Sources
+from .._errors import InputError
+from ._sources import CLASS, Sources
 from ._tree import (
     Assertion,
     Declaration,
@@ -14,6 +16,7 @@ from ._tree import (
     FlatModel,
     Function,
     Local,
+    Refusal,
     Span,
     Statement,
     unsupported,
@@ -49,21 +52,38 @@ _REFUSED_SECTIONS = {
     "algorithms": "algorithm sections in models",
     "initial_algorithms": "initial algorithms",
 }
+_DROPPED = [
+    (r"\bterminate\s*\(", "terminate()", ""),
+    (
+        rf"\bredeclare\s+(?:(?:each|final|replaceable)\s+)*{CLASS}\w+\s*=\s*[\w.]+\s*\(",
+        "modifiers on a redeclared class",
+        "declare 'model Mine = Original(...)' first, and redeclare to Mine",
+    ),
+]
 _WARNING_LEVEL = 1
+_SYNTAX_ERROR = re.compile(r"EP\d+\s+\S (.*)")
+_PANIC = re.compile(r'detail: "(.*?)".*?SourceId\((\d+)\), start: BytePos\((\d+)\)')
 
 
 def flatten(sources: Sources) -> FlatModel:
     """Flatten the model that ``sources`` names."""
     session = rumoca.Session(roots=[str(root) for root in sources.roots])
     try:
-        model = session.loads(sources.text, model=sources.model, filename=sources.filename)
-        flat = model.to_dict("flat")
+        flat = session.loads(sources.text, model=sources.model, filename=sources.filename).to_dict(
+            "flat"
+        )
     except (rumoca.RumocaError, RuntimeError) as error:
-        raise sources.explain(_syntax_error(sources, str(error)) or str(error)) from None
+        raise _explain(sources, str(error)) from None
+    except BaseException as error:
+        # A panic in Rust is no Exception. Some of rumoca's refusals come this way.
+        found = _PANIC.search(str(error)) if type(error).__name__ == "PanicException" else None
+        if found is None:
+            raise
+        raise Refusal(found[1], (int(found[2]), int(found[3]))) from None
     for section, construct in _REFUSED_SECTIONS.items():
         if flat[section]:
             raise unsupported(construct, _first_span(flat[section]))
-    return FlatModel(
+    model = FlatModel(
         description=flat["model_description"] or "",
         declarations={name: _declaration(name, flat) for name in flat["variables"]},
         equations=_equations(flat["equations"], flat["structured_equations"]),
@@ -73,23 +93,51 @@ def flatten(sources: Sources) -> FlatModel:
         assertions=[_assertion(item, initial=False) for item in flat["assert_equations"]]
         + [_assertion(item, initial=True) for item in flat["initial_assert_equations"]],
         functions={name: _function(item) for name, item in flat["functions"].items()},
+        literals=flat["enum_literal_ordinals"],
         structural={
             next((name for name in scopes if name in flat["variables"]), "")
             for selection in flat.get("parameter_branch_selections", ())
             for scopes in selection["references"]
         },
     )
+    _refuse_what_was_lost(model, sources)
+    return model
 
 
-def _syntax_error(sources: Sources, message: str) -> str | None:
+def _refuse_what_was_lost(model: FlatModel, sources: Sources) -> None:
+    """rumoca drops some constructs without a word, so only the source text shows them."""
+    lost = list(_DROPPED)
+    # A top-level parameter that is passed down twice under one name decides loops and sums by
+    # its default, not by the value that an extends-clause gave it.
+    passed_twice = {
+        item.binding.value
+        for name, item in model.declarations.items()
+        if item.binding and item.binding.op == "name" and "." not in item.binding.value
+        if item.type != "Real" or name in model.structural
+        if any(
+            f"{name.rsplit('.', depth)[0]}.{item.binding.value}" in model.declarations
+            for depth in range(2, name.count(".") + 1)
+        )
+    }
+    for name in passed_twice:
+        construct = f"setting {name} in an extends-clause, as it is passed down two levels"
+        advice = "make the extended model a component"
+        lost.append((rf"\bextends\b[^;]*\b{re.escape(name)}\s*=", construct, advice))
+    places = [d.at for d in model.declarations.values()] + [e.at for e in model.equations]
+    sources.refuse(lost, {source for source, _ in places})
+
+
+def _explain(sources: Sources, message: str) -> Exception:
     """Loading reports a syntax error without its line, which validation gives."""
     for filename, text in sources.texts().items():
-        if filename in message:
+        if filename in message or any(
+            f"'{root}'" in message and filename.startswith(str(root)) for root in sources.roots
+        ):
             for found in rumoca.validate_source(text, filename=filename):
-                if found.message.startswith("EP"):
-                    lines = [line.strip(" ×╭─") for line in found.message.splitlines()]  # noqa: RUF001
-                    return " ".join(lines[2:4])
-    return None
+                if fault := _SYNTAX_ERROR.match(found.message):
+                    line = re.search(r":(\d+):\d+\]", found.message)
+                    return InputError(f"{filename}:{line[1] if line else 1}: {fault[1]}")
+    return sources.explain(message)
 
 
 def _span(span: Json) -> Span:
@@ -239,7 +287,12 @@ def _assertion(item: Json, initial: bool) -> Assertion:
 
 def _function(item: Json) -> Function:
     name, at = item["name"], _first_span(item)
-    if item.get("external"):
+    body = _statements(item["body"])
+    if (external := item.get("external")) and external["language"] == "builtin":
+        args = tuple(map(_expr, external["args"]))
+        value = Expr("builtin", args, external["function_name"], at or (0, 0))
+        body = (Statement("assign", item["outputs"][0]["name"], value),)
+    elif external:
         raise unsupported(f"external functions, such as {name}", at)
     if len(item["outputs"]) != 1:
         raise unsupported(f"functions without exactly one output, such as {name}", at)
@@ -248,7 +301,7 @@ def _function(item: Json) -> Function:
         inputs=tuple(_local(local, is_input=True) for local in item["inputs"]),
         output=_local(item["outputs"][0], is_input=False),
         locals=tuple(_local(local, is_input=False) for local in item["locals"]),
-        body=_statements(item["body"]),
+        body=body,
     )
 
 

@@ -11,6 +11,7 @@ from ._graph import CONSTANT, PARAMETER, VARYING, Graph, Node
 from ._lower import Lowering, Value, elements
 from ._tree import Assertion, Declaration, Expr, FlatModel, Refusal, Span, unsupported
 
+_TYPES = ("Real", "Integer", "Boolean")
 NUMBER = "\x01"
 """Stands in an assertion's message where the FMU prints a number."""
 
@@ -69,9 +70,9 @@ class _Scalariser(Lowering):
 
     def run(self) -> System:
         for declaration in self.model.declarations.values():
-            if declaration.variability == "continuous" or declaration.variability == "discrete":
+            if declaration.variability in ("continuous", "discrete"):
                 self._declare_variable(declaration)
-            elif declaration.type in ("Real", "Integer", "Boolean"):
+            elif declaration.type in _TYPES:
                 self._check_limits(declaration)
         for residual, indices, at in self.model.equations:
             with self.within(True, {name: self.graph.const(k) for name, k in indices.items()}):
@@ -81,6 +82,8 @@ class _Scalariser(Lowering):
         return self.system
 
     def named(self, name: str, at: Span) -> Value:
+        if name in self.model.literals and name not in self.model.declarations:
+            return self.graph.const(self.model.literals[name])
         if name not in self.values:
             if name not in self.model.declarations:
                 raise unsupported(f"this kind of name: {name}", at)
@@ -170,6 +173,7 @@ class _Scalariser(Lowering):
         if (
             declaration.variability == "parameter"
             and declaration.settable
+            and declaration.type in _TYPES
             and declaration.name not in self.structural
             and all(node.level == CONSTANT for node in nodes)
         ):

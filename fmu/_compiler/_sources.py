@@ -10,16 +10,7 @@ from .._errors import InputError
 from ._tree import Refusal, Span, unsupported
 
 _COMMENT_OR_STRING = re.compile(r'//[^\n]*|/\*.*?\*/|"(?:[^"\\]|\\.)*"', re.DOTALL)
-_CLASS = r"\b(?:model|block|class|package|function|record|connector)\s+"
-# rumoca drops these without a word, so only the text shows them.
-_DROPPED = [
-    (r"\bterminate\s*\(", "terminate()", ""),
-    (
-        rf"\bredeclare\s+(?:(?:each|final|replaceable)\s+)*{_CLASS}\w+\s*=\s*[\w.]+\s*\(",
-        "modifiers on a redeclared class",
-        "declare 'model Mine = Original(...)' first, and redeclare to Mine",
-    ),
-]
+CLASS = r"\b(?:model|block|class|package|function|record|connector)\s+"
 
 
 def _read(path: Path) -> str:
@@ -81,7 +72,7 @@ class Sources:
         text = _read(path).removeprefix("\ufeff")
         code = _code(text)
         within = re.match(r"\s*within\s+([\w.]+)", code)
-        last = re.search(r"\bend\s+(\w+)\s*;\s*$", code) or re.search(rf"{_CLASS}(\w+)", code)
+        last = re.search(r"\bend\s+(\w+)\s*;\s*$", code) or re.search(rf"{CLASS}(\w+)", code)
         if last is None:
             raise InputError(f"{path}: holds no Modelica class")
         if model is None and re.search(rf"\bpackage\s+{last[1]}\b", code):
@@ -118,12 +109,12 @@ class Sources:
                 return {k: float(v) for k, v in re.findall(settings, found[1] if found else "")}
         return {}
 
-    def refuse_dropped_constructs(self, used: set[int]) -> None:
-        """Refuse what flattening loses, in the model's own file and in the ``used`` ones."""
+    def refuse(self, constructs: Iterable[tuple[str, str, str]], used: set[int]) -> None:
+        """Refuse each (pattern, name, advice) in the model's own file and in the ``used`` ones."""
         for filename, text in self.texts().items():
             if filename == self.filename or _identity(filename) in used:
                 code = _code(text)
-                for pattern, construct, advice in _DROPPED:
+                for pattern, construct, advice in constructs:
                     if found := re.search(pattern, code):
                         at = (_identity(filename), len(text[: found.start()].encode()))
                         raise unsupported(construct, at, advice)

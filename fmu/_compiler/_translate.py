@@ -1,5 +1,6 @@
 """The compiler's stages, from source text to C."""
 
+import gc
 import sys
 from dataclasses import replace
 
@@ -25,12 +26,16 @@ def translate(sources: Sources, show_locals: bool) -> tuple[Interface, str]:
         If the model is wrong or uses an unsupported construct, with the file and line.
     """
     sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION_LIMIT))
+    # The collector would scan millions of new, live objects again and again.
+    collecting = gc.isenabled()
+    gc.disable()
     try:
         model = flatten(sources)
-        places = [d.at for d in model.declarations.values()] + [e.at for e in model.equations]
-        sources.refuse_dropped_constructs({source for source, _ in places})
         system = scalarise(model)
         interface, code = assemble(system, solve(system), model.functions, show_locals)
     except Refusal as refusal:
         raise InputError(f"{sources.place(refusal.at)}: {refusal}") from None
+    finally:
+        if collecting:
+            gc.enable()
     return replace(interface, description=model.description, experiment=sources.experiment()), code

@@ -1,6 +1,6 @@
 """A flattened Modelica model, as the rest of the compiler sees it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
 Span: TypeAlias = tuple[int, int]
@@ -115,5 +115,7 @@ class FlatModel:
     initial_equations: list[Equation]
     assertions: list[Assertion]
     functions: dict[str, Function]
-    structural: set[str] = field(default_factory=set)
+    literals: dict[str, int]
+    """The ordinals of enumeration literals."""
+    structural: set[str]
     """Parameters whose values have already decided sizes, loops or branches."""

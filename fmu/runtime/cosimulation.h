@@ -20,9 +20,9 @@ static void pc_choose_method(pc_instance *m, double h, double stiffness) {
         s->implicit = s->poor_steps = 0;
         s->step = fmin(s->step, s->stable_step);
         s->patience = fmin(2 * s->patience, 1000);
-    } else if (stiffness < 0.75 * PC_STIFFEST) {
-        s->poor_steps -= s->poor_steps > 0;
-    } else if (++s->poor_steps > s->patience * pc_implicit_cost()) {
+    } else {
+        s->poor_steps += stiffness < 0.75 * PC_STIFFEST ? -(s->poor_steps > 0) : 1;
+        if (!s->poor_steps || s->poor_steps <= s->patience * pc_implicit_cost()) return;
         s->implicit = 1;
         s->poor_steps = 0;
         s->stable_step = h;
@@ -46,6 +46,8 @@ static pc_status pc_advance(pc_instance *m, double target, int look_ahead) {
         factor = 0.8 / sqrt(sqrt(s->implicit ? error + 1e-30 : sqrt(error + 1e-30)));
         if (stiffness * factor > PC_STIFFEST) factor = PC_STIFFEST / stiffness;
         if (!(error <= 1) || stiffness > 2 * PC_STIFFEST) {
+            /* A fast mode that has died away shows only in the steps that it spoils. */
+            if (stiffness > PC_STIFFEST) s->poor_steps += 4;
             s->step = fmin(h, s->step) * (factor > 0.2 ? factor : 0.2);
             continue;
         }

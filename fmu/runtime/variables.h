@@ -73,27 +73,4 @@ static pc_status pc_set(pc_instance *m, unsigned reference, pc_type type, double
     return PC_OK;
 }
 
-static pc_status pc_differentiate(pc_instance *m, const unsigned *unknowns, size_t unknown_count,
-                                  const unsigned *knowns, size_t known_count, const double *seeds,
-                                  double *results) {
-    const pc_variable *v;
-    if ((unknown_count && !(unknowns && results)) || (known_count && !(knowns && seeds)))
-        return pc_fail(m, "an argument of the directional derivative is a null pointer");
-    pc_evaluate(m);
-    pc_clear_seeds(m);
-    for (size_t k = 0; k < known_count; k++) {
-        if (!(v = pc_find(m, knowns[k], PC_REAL))) return PC_ERROR;
-        if (v->role != PC_INPUT && v->role != PC_STATE)
-            return pc_fail(m, "derivatives are by inputs and states, and %s is neither", v->name);
-        m->w[v->tangent_slot] += seeds[k];
-    }
-    pc_model.tangents(m->w);
-    for (size_t k = 0; k < unknown_count; k++) {
-        if (!(v = pc_find(m, unknowns[k], PC_REAL))) return PC_ERROR;
-        if (!isfinite(results[k] = m->w[v->tangent_slot]))
-            return pc_fail(m, "the derivative of %s is not finite", v->name);
-    }
-    return PC_OK;
-}
-
 #endif
