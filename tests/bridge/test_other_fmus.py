@@ -1,0 +1,103 @@
+"""FMUs with other names, signs and capabilities than ours."""
+
+import zipfile
+
+import numpy as np
+import pytest
+
+from paracell.fmu import InputError, export
+from paracell.pyfmi_bridge import FmuFile, Simulator, Step, simulate
+
+# 1 Ah, 0.1 ohm, and an open-circuit voltage from 3 to 4 V. Discharge is positive.
+MODEL = """model Other
+  parameter Real R = 0.1;
+  input Real I(unit="A");
+  output Real U(unit="V") = 3 + charge - R*I;
+  output Real millivolts(unit="mV") = 1000*U;
+  output Real branch[2] = {0.25*I, 0.75*I};
+  output Real soc = 100*charge;
+  Real charge(start=1, fixed=true);
+equation
+  der(charge) = -I/3600;
+end Other;"""
+NAMES = {"current": "I", "voltage": "U", "cellCurrent": "branch"}
+
+
+@pytest.fixture(scope="module", params=[2, 3])
+def other(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("other")
+    (folder / "Other.mo").write_text(MODEL)
+    return export(folder / "other.fmu", model=folder / "Other.mo", fmi=request.param)
+
+
+@pytest.fixture
+def without_states(other, tmp_path):
+    with zipfile.ZipFile(other) as source, zipfile.ZipFile(tmp_path / "plain.fmu", "w") as copy:
+        for name in source.namelist():
+            data = source.read(name)
+            if name == "modelDescription.xml":
+                data = data.replace(b'tate="true"', b'tate="false"')
+            copy.writestr(name, data)
+    return FmuFile(tmp_path / "plain.fmu", NAMES, discharge_positive=True)
+
+
+def test_its_names_and_sign_become_ours(other):
+    battery = FmuFile(other, NAMES, {"R": 0.2}, discharge_positive=True)
+    run = simulate(battery, Step(current_A=-1, min_V=3.3), period_s=7)
+    assert run.time_s[-1] == pytest.approx(1800)
+    assert run.voltage_V == pytest.approx(3.8 - run.time_s / 3600)
+    assert run.cell_current_A[5].tolist() == [-0.25, -0.75]
+    assert run.cell_charge_Ah[-1] == pytest.approx([0.125, 0.375])
+    assert run.soc.shape == (run.time_s.size, 0)
+
+
+def test_voltage_and_power_are_held_through_its_current_input(other):
+    battery = FmuFile(other, NAMES, discharge_positive=True)
+    run = simulate(battery, [Step(voltage_V=3.8, min_current_A=1), Step(power_W=-2, duration_s=9)])
+    split = run.step_starts[1]
+    assert run.current_A[:split] == pytest.approx(-2 * np.exp(-run.time_s[:split] / 360), rel=2e-3)
+    assert run.time_s[split] == 250
+    assert (run.voltage_V * run.current_A)[split:] == pytest.approx(-2)
+
+
+def test_it_can_be_stepped_and_restored(other):
+    with Simulator(FmuFile(other, NAMES, discharge_positive=True)) as battery:
+        battery.set(current_A=-1)
+        state = battery.save()
+        battery.step(1000)
+        battery.restore(state)
+        battery.step(360)
+        assert battery.read().voltage_V == pytest.approx(3.8)
+
+
+def test_an_fmu_that_cannot_rewind_stops_at_the_first_sample_past_the_limit(without_states):
+    run = simulate(without_states, Step(current_A=-1, min_V=3.4), period_s=7)
+    assert run.time_s[-1] == 1806
+    with pytest.raises(InputError, match="can restore its state"):
+        simulate(without_states, Step(power_W=-1, duration_s=1))
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({}, "no input called current; its inputs are I; .*--map current=NAME"),
+        ({"names": NAMES}, "count current the other way"),
+        ({"names": NAMES | {"voltage": "millivolts"}}, "is in mV"),
+        ({"names": NAMES | {"soc": "soc"}}, "per cent"),
+        ({"names": NAMES | {"soc": "z"}}, "no output called z"),
+        ({"names": NAMES | {"colour": "U"}}, "cannot map 'colour'"),
+        ({"names": NAMES, "parameters": {"r": 1}}, "no variable called r"),
+    ],
+)
+def test_a_wrong_mapping_is_named(other, options, cause):
+    with pytest.raises(InputError, match=cause):
+        simulate(FmuFile(other, **options), Step(current_A=-1, min_V=3.3))
+
+
+def test_a_file_that_is_no_fmu_is_refused(other, tmp_path):
+    (tmp_path / "cut.fmu").write_bytes(other.read_bytes()[:1000])
+    with zipfile.ZipFile(tmp_path / "bad.fmu", "w") as archive:
+        archive.writestr("modelDescription.xml", "<nonsense")
+    for name, cause in {"cut": "cut short", "bad": "damaged", "absent": "cannot be read"}.items():
+        with pytest.raises(InputError, match=rf"{name}\.fmu: .*{cause}"):
+            simulate(FmuFile(tmp_path / f"{name}.fmu"), Step(current_A=-1, min_V=3))

@@ -1,0 +1,83 @@
+"""The built-in compiler never ignores a construct. Each faulty line here is line 3 of its file."""
+
+import pytest
+
+from paracell.fmu import InputError, export
+
+CALL = "output Real x = f(time); function f input Real u; output Real y;"
+GROUNDLESS = """ParaCell.Cells.OcvR cell; ParaCell.Circuit.Resistor load(resistance=1);
+equation connect(cell.p, load.p); connect(cell.n, load.n);"""
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        ("Real x; equation\nwhen time > 1 then x = 1; end when;", "when-equations"),
+        ("Real x; algorithm\nx := time;", "algorithm sections"),
+        ("Real x; equation\nx = if sin(time) > 0 then 1 else 0;", "state events.*noEvent"),
+        ("Real x; equation\nx = floor(time);", r"state events of floor\(\)"),
+        ("Real x; equation\nx = delay(time, 1.0);", r"delay\(\)"),
+        ('Real x = time; equation\nterminate("done");', r"terminate\(\)"),
+        ("Real x = time;\nBoolean late = time > 1;", "discrete variables"),
+        ("Real x, y; equation der(x) = y;\nx = sin(time);", "index reduction"),
+        ("Real x; equation der(x) = 1 - x; initial equation\nder(x) = 0;", "initial equations"),
+        ("Real x = time;\nReal y(start=1, fixed=true) = x;", "fixed=true"),
+        ("Real x = p;\nparameter Real p(fixed=false); initial equation p = 1;", "fixed=false"),
+        ("input Real u; Real x; equation\nx = der(u);", r"der\(.*state"),
+        (f"{CALL} algorithm y := u;\nwhile y > 1 loop y := y/2; end while; end f;", "while"),
+        (f"{CALL} protected\nReal t[2]; algorithm t := {{1, 2}}; y := t[1]; end f;", "arrays"),
+        (f'{CALL} algorithm y := u;\nassert(u > 0, "no"); end f;', "assert"),
+        (f'\n{CALL} external "C" y = sin(u); end f;', "external functions"),
+        (
+            "extends ParaCell.Benches.Group(\nredeclare model Chemistry ="
+            " ParaCell.Chemistries.Table(length=2, tableOcv={1, 2}));",
+            "modifiers on a redeclared class.*model Mine",
+        ),
+        ("Real x; equation\nx = 1 +;", "unexpected"),
+        ("Real x; equation\nx = nothing;", "nothing"),
+        ("Real x = 1;\nModelica.Blocks.Sources.Step step;", "MODELICAPATH"),
+    ],
+)
+def test_a_construct_is_refused_with_its_name_file_and_line(
+    compile_model, body, cause, monkeypatch
+):
+    monkeypatch.delenv("MODELICAPATH", raising=False)
+    with pytest.raises(InputError, match=rf"M\.mo:3\b.*{cause}|{cause}.*M\.mo:3\b"):
+        compile_model(body)
+
+
+def test_a_circuit_without_a_ground_is_refused(compile_model):
+    with pytest.raises(InputError, match="ground"):
+        compile_model(GROUNDLESS)
+
+
+def test_a_size_that_flattening_would_get_wrong_is_refused(tmp_path):
+    (tmp_path / "M.mo").write_text("""
+        partial model Sized parameter Integer n = 1; end Sized;
+        model Sum extends Sized; Real u = sum(k for k in 1:n); end Sum;
+        model Inner extends Sized; Sum s(n=n); end Inner;
+        model Outer extends Sized; Inner i(n=n); end Outer;
+        model M extends Outer(n=3); end M;""")
+    with pytest.raises(InputError, match=r"M\.mo:6: .*setting n .* a component"):
+        export(tmp_path / "M.fmu", model=tmp_path / "M.mo")
+
+
+def test_too_few_equations_are_refused(compile_model):
+    with pytest.raises(InputError, match=r"M\.mo.*1 equations, 2 unknowns"):
+        compile_model("Real x, y; equation x = 1;")
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "no Modelica class"),
+        (b"\xff\xfe\x00", "not UTF-8"),
+        (b"package P model M end M; end P;", "--model-name"),
+        (None, "cannot be read"),
+    ],
+)
+def test_a_file_without_a_model_is_refused(tmp_path, content, cause):
+    if content is not None:
+        (tmp_path / "M.mo").write_bytes(content)
+    with pytest.raises(InputError, match=cause):
+        export(tmp_path / "M.fmu", model=tmp_path / "M.mo")

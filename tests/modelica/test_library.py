@@ -1,0 +1,104 @@
+import shutil
+
+import fmpy
+import numpy as np
+import oracle
+import pytest
+import rumoca
+
+from paracell.fmu import export
+from paracell.modelica import LIBRARY
+from paracell.pyfmi_bridge import _models, discharge
+from paracell.pyfmi_bridge._potentials import electrode_potentials
+
+
+def test_every_package_lists_exactly_its_classes():
+    for order in LIBRARY.rglob("package.order"):
+        present = {path.stem for path in order.parent.iterdir()} - {"package"}
+        assert sorted(order.read_text().split()) == sorted(present), order
+
+
+@pytest.mark.parametrize("chemistry", list(oracle.OCV))
+def test_the_open_circuit_voltage_is_up_minus_un(chemistry):
+    soc = np.linspace(0, 1, 2001)
+    up, un = electrode_potentials(chemistry, soc)
+    np.testing.assert_allclose(un, oracle.graphite(soc), rtol=0, atol=1e-14)
+    np.testing.assert_allclose(up - un, oracle.OCV[chemistry](soc), rtol=0, atol=1e-13)
+
+
+@pytest.mark.parametrize(
+    ("example", "alpha", "beta"),
+    [("BalancedPair", 1, 1), ("CapacityImbalance", 0.5, 1), ("ResistanceImbalance", 1, 2)],
+)
+def test_the_examples_are_the_papers_pairs(example, alpha, beta, tmp_path):
+    fmu = export(tmp_path / "example.fmu", model=LIBRARY / "Examples" / f"{example}.mo")
+    result = fmpy.simulate_fmu(fmu, output=["bench.voltage"], validate=False)
+    assert result["time"][-1] == 10770
+    truth = oracle.discharge(*oracle.pair(alpha, beta), 40, time=result["time"])
+    np.testing.assert_allclose(result["bench.voltage"], truth.voltage_V, rtol=0, atol=1e-7)
+
+
+def test_the_badly_welded_cell_of_the_example_works_less_and_stays_cooler(tmp_path):
+    fmu = export(tmp_path / "weld.fmu", model=LIBRARY, model_name="ParaCell.Examples.BadWeld")
+    names = [f"bench.{name}[2,{k}]" for name in ("soc", "temperature") for k in (1, 2)]
+    good_soc, bad_soc, good_K, bad_K = fmpy.simulate_fmu(fmu, output=names, validate=False)[
+        30
+    ].tolist()[1:]
+    assert bad_soc > good_soc + 0.02
+    assert 298.15 < bad_K < good_K
+
+
+def test_another_modelica_tool_gets_the_same_voltage():
+    session = rumoca.Session(roots=[str(LIBRARY)])
+    model = session.loads("model M extends ParaCell.Examples.CapacityImbalance; end M;", model="M")
+    result = model.simulate(3600.0, dt=600.0, config=rumoca.SimConfig(rtol=1e-9, atol=1e-9))
+    assert result["bench.voltage"][-1] == pytest.approx(3.811344, abs=2e-6)
+
+
+@pytest.fixture
+def copy(tmp_path):
+    return shutil.copytree(LIBRARY, tmp_path / "ParaCell")
+
+
+def double_the_resistance(library):
+    cell = library / "Cells" / "OcvR.mo"
+    cell.write_text(cell.read_text().replace("ocv + resistance*i", "ocv + 2*resistance*i"))
+
+
+def test_editing_an_equation_changes_the_fmu(copy, tmp_path):
+    def first_voltage():
+        fmu = export(tmp_path / "pair.fmu", library=copy)
+        return fmpy.simulate_fmu(fmu, stop_time=1, start_values={"current": -40})["voltage"][0]
+
+    before = first_voltage()
+    double_the_resistance(copy)
+    assert first_voltage() == pytest.approx(before - 0.04, abs=1e-12)
+
+
+def test_an_edit_reaches_a_process_that_has_already_simulated(copy, monkeypatch):
+    monkeypatch.setattr("paracell.fmu._bench.LIBRARY", copy)
+    monkeypatch.setattr(_models, "LIBRARY", copy)
+    monkeypatch.setattr(_models, "_entries", {})
+    before = discharge([60, 60], [2e-3, 2e-3], 40).voltage_V[0]
+    double_the_resistance(copy)
+    assert discharge([60, 60], [2e-3, 2e-3], 40).voltage_V[0] == pytest.approx(before - 0.04)
+
+
+@pytest.mark.parametrize(
+    ("equation", "construct"),
+    [
+        ("v = ocv + resistance*delay(i, 1.0);", "delay"),
+        ("v = ocv + (if i > 0 then 2 else 1)*resistance*i;", "state events"),
+        ("v = ocv + resistance*i; when soc < 0.5 then reinit(soc, 1); end when;", "when-equations"),
+        ("v = ocv + resistance*;", "unexpected"),
+        ("v = ocv + resistence*i;", "resistence"),
+    ],
+)
+def test_a_fault_in_the_library_is_refused_with_its_file_and_line(copy, cli, equation, construct):
+    cell = copy / "Cells" / "OcvR.mo"
+    cell.write_text(cell.read_text().replace("v = ocv + resistance*i;", equation))
+    outcome = cli("export", "--library", copy, "-o", copy / "pair.fmu")
+    assert outcome.status == 2
+    assert "OcvR.mo:5" in outcome.err
+    assert construct in outcome.err
+    assert not (copy / "pair.fmu").exists()
