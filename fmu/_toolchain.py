@@ -83,7 +83,9 @@ def link(objects: Sequence[Path], platform: str, library: Path) -> None:
     with tempfile.TemporaryDirectory(prefix="paracell-") as scratch:
         # Linkers leave import libraries and the like beside their output.
         linked = Path(scratch) / library.name
-        strip = [] if _own_compiler(platform) else ["-s"]
-        _run(platform, ["-shared", "-O2", *strip, *objects, "-o", linked, "-lm"])
+        options = [] if _own_compiler(platform) else ["-s"]
+        if platform.endswith("darwin"):  # It would name itself by its scratch path.
+            options.append(f"-Wl,-install_name,@rpath/{library.name}")
+        _run(platform, ["-shared", "-O2", *options, *objects, "-o", linked, "-lm"])
         library.parent.mkdir(parents=True, exist_ok=True)
         library.write_bytes(linked.read_bytes())

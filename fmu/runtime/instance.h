@@ -63,19 +63,20 @@ struct pc_instance {
     double *stages, *trial, *nominal;     /* scratch */
     double *matrices;                     /* scratch of the implicit method, made on first use */
     int cosimulation;
-    int logs[2]; /* warnings, errors */
+    int logs[3]; /* for each of pc_categories */
     char *name;
     void *environment;
     void (*logger)(void); /* the importer's callback, whose type the shell knows */
 };
 
-static const char *const pc_categories[] = {"logStatusWarning", "logStatusError"};
+/* One for each status from PC_WARNING on. */
+static const char *const pc_categories[] = {"logStatusWarning", "logStatusDiscard", "logStatusError"};
 
 /* Each FMI version's shell defines this. */
 static void pc_deliver(const pc_instance *m, pc_status status, const char *category, const char *text);
 
 PC_RARE pc_status pc_report(pc_instance *m, pc_status status, const char *format, ...) {
-    const int category = status != PC_WARNING;
+    const int category = (int)status - PC_WARNING;
     if (status == PC_ERROR && m->state) m->state->mode = PC_FAILED;
     if (m->logger && m->logs[category]) {
         char text[PC_MESSAGE];
@@ -144,7 +145,7 @@ static pc_instance *pc_create(const char *name, const char *token, int cosimulat
                               void (*logger)(void), void *environment, const char *refusal) {
     const size_t n = (size_t)pc_model.states;
     const size_t saved = (size_t)pc_model.slots + (2 + PC_DENSE) * n + PC_NODES * (pc_fmu.outputs + 2);
-    pc_instance draft = {.cosimulation = cosimulation, .logs = {1, 1}, .environment = environment,
+    pc_instance draft = {.cosimulation = cosimulation, .logs = {1, 1, 1}, .environment = environment,
                          .logger = logger, .name = (char *)(name ? name : "")};
     pc_instance *m = NULL;
     if (!name || !name[0]) refusal = "the instance needs a name";
@@ -176,12 +177,13 @@ static pc_instance *pc_create(const char *name, const char *token, int cosimulat
 }
 
 static pc_status pc_set_logging(pc_instance *m, int on, size_t count, const char *const *names) {
-    if (count == 0) m->logs[0] = m->logs[1] = on;
+    if (count == 0) m->logs[0] = m->logs[1] = m->logs[2] = on;
     for (size_t k = 0; k < count; k++) {
         int category = 0;
-        while (category < 2 && !(names && names[k] && !strcmp(names[k], pc_categories[category])))
+        while (category < 3 && !(names && names[k] && !strcmp(names[k], pc_categories[category])))
             category++;
-        if (category == 2) return pc_fail(m, "the log categories are logStatusWarning and logStatusError");
+        if (category == 3)
+            return pc_fail(m, "the log categories are logStatusWarning, logStatusDiscard and logStatusError");
         m->logs[category] = on;
     }
     return PC_OK;

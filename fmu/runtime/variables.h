@@ -1,4 +1,4 @@
-/* Getting and setting variables by value reference, and their directional derivatives. */
+/* Getting and setting variables by value reference. */
 #ifndef PC_VARIABLES_H
 #define PC_VARIABLES_H
 
