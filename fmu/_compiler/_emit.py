@@ -84,7 +84,10 @@ class Emitter:
         for name, routine in pieces.items():
             for k, piece in enumerate(routine):
                 local: dict[Node, str] = {}
-                body = "".join(f"    {line}\n" for n in piece for line in self._lines(n, local))
+                read = {arg for node in piece for arg in node.args}
+                body = "".join(
+                    f"    {line}\n" for n in piece for line in self._lines(n, local, read)
+                )
                 kind = "PC_PIECE" if len(routine) > 1 else "static"
                 text.append(f"\n{kind} void {name}_{k}(double *w) {{\n{body}}}")
             calls = "".join(f"    {name}_{k}(w);\n" for k in range(len(routine)))
@@ -105,7 +108,7 @@ class Emitter:
                 if arg not in here and arg.op != "const":
                     self._reserve(arg)
 
-    def _lines(self, node: Node, local: dict[Node, str]) -> list[str]:
+    def _lines(self, node: Node, local: dict[Node, str], read: set[Node]) -> list[str]:
         def spell(arg: Node) -> str:
             if arg.op == "const":
                 return c.number(arg.value)
@@ -128,6 +131,8 @@ class Emitter:
             )
         else:
             value = c.operation(node, [spell(arg) for arg in node.args])
-        local[node] = f"t{len(local)}"
         store = f"w[{self._slots[node]}] = " if node in self._slots else ""
+        if node not in read or node.op == "const":
+            return [f"{store}{value};"]
+        local[node] = f"t{len(local)}"
         return [f"const double {local[node]} = {store}{value};"]

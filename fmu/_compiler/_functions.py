@@ -96,9 +96,12 @@ class _Writer(Lowering):
         lines += [f"double {seed.value} = 0;" for seed in self._seeds_of(own)]
         defaults = [Statement("assign", name, default) for name, _, default in own if default]
         lines += self._statements((*defaults, *self.function.body))
+        # A derivative need not read every value, of which compilers would warn.
+        unread = [self.scope[local.name] for local in own] + self._seeds_of(own)
         result = self.scope[self.function.output.name]
         if self.tangent:
             result = self.seeds.get(result, self.graph.zero)
+        lines += [f"(void){leaf.value};" for leaf in unread]
         lines.append(f"return {self._real(result)};")
         return self.signature() + " {\n" + "".join(f"    {line}\n" for line in lines) + "}\n"
 

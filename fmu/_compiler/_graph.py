@@ -165,6 +165,8 @@ class Graph:
             return a
         if b.op == "neg" or b.equals(-1):
             return self.neg(self.div(a, self.neg(b)))
+        if b.level == PARAMETER < a.level:
+            return self.mul(a, self.div(self.one, b))  # Divides once, not at each instant.
         return self.node("/", (a, b))
 
     def sum(self, terms: Iterable[Node]) -> Node:

@@ -2,6 +2,9 @@
 
 import gc
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from .._errors import InputError
@@ -13,8 +16,23 @@ from ._solve import solve
 from ._sources import Sources
 from ._tree import Refusal
 
-# The sum of currents at a node nests as deeply as the group has cells.
-_RECURSION_LIMIT = 10_000
+_ONE_AT_A_TIME = threading.Lock()
+
+
+@contextmanager
+def _room_for_large_models() -> Iterator[None]:
+    """A node's sum of currents nests as deeply as its group has cells, and the garbage collector
+    would scan millions of new, live objects again and again."""
+    with _ONE_AT_A_TIME:
+        limit, collecting = sys.getrecursionlimit(), gc.isenabled()
+        sys.setrecursionlimit(max(limit, 10_000))
+        gc.disable()
+        try:
+            yield
+        finally:
+            sys.setrecursionlimit(limit)
+            if collecting:
+                gc.enable()
 
 
 def translate(sources: Sources, show_locals: bool) -> tuple[Interface, str]:
@@ -25,17 +43,11 @@ def translate(sources: Sources, show_locals: bool) -> tuple[Interface, str]:
     InputError
         If the model is wrong or uses an unsupported construct, with the file and line.
     """
-    sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION_LIMIT))
-    # The collector would scan millions of new, live objects again and again.
-    collecting = gc.isenabled()
-    gc.disable()
     try:
-        model = flatten(sources)
-        system = scalarise(model)
-        interface, code = assemble(system, solve(system), model.functions, show_locals)
+        with _room_for_large_models():
+            model = flatten(sources)
+            system = scalarise(model)
+            interface, code = assemble(system, solve(system), model.functions, show_locals)
     except Refusal as refusal:
         raise InputError(f"{sources.place(refusal.at)}: {refusal}") from None
-    finally:
-        if collecting:
-            gc.enable()
     return replace(interface, description=model.description, experiment=sources.experiment()), code

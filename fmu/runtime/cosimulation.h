@@ -41,9 +41,8 @@ static pc_status pc_advance(pc_instance *m, double target, int look_ahead) {
         if (!lands && s->step < 1e-14 + 1e-15 * fabs(end))
             return pc_fail(m, "the solver cannot pass %.9g s: the equations have no solution there "
                               "for these inputs and parameters", s->step_end);
-        error = s->implicit ? pc_implicit_try(m, h) : pc_explicit_try(m, h, &stiffness);
-        if (error <= 1 && end > target && !pc_explicit_fit(m, h)) error = NAN;
-        factor = 0.8 / sqrt(sqrt(s->implicit ? error + 1e-30 : sqrt(error + 1e-30)));
+        error = s->implicit ? pc_implicit_try(m, h) : pc_explicit_step(m, h, end > target, &stiffness);
+        factor = 0.78 / sqrt(sqrt(s->implicit ? error + 1e-30 : sqrt(error + 1e-30)));
         if (stiffness * factor > PC_STIFFEST) factor = PC_STIFFEST / stiffness;
         if (!(error <= 1) || stiffness > 2 * PC_STIFFEST) {
             /* A fast mode that has died away shows only in the steps that it spoils. */
@@ -99,9 +98,11 @@ static pc_status pc_integrate(pc_instance *m, double target) {
     return status;
 }
 
+/* Importers add up their time with rounding errors. */
 static inline int pc_step_is_legal(const pc_state *s, double time, double size) {
     const double slack = 1e-4 * size + 1e-9 + 1e-15 * fabs(time);
-    return size > 0 && size < INFINITY && fabs(time - s->time) <= slack && time + size <= s->stop_time + slack;
+    if (time == s->time && time + size <= s->stop_time) return 1;
+    return fabs(time - s->time) <= slack && time + size <= s->stop_time + slack;
 }
 
 PC_RARE pc_status pc_solve_step(pc_instance *m, double time, double size) {
@@ -127,14 +128,14 @@ PC_RARE pc_status pc_solve_step(pc_instance *m, double time, double size) {
     return checked > status ? checked : status;
 }
 
-static inline pc_status pc_step(pc_instance *m, double time, double size) {
+PC_INLINE pc_status pc_step(pc_instance *m, double time, double size) {
     pc_state *s = m->state;
-    if (time + size <= s->piece_end && time + size >= s->time && pc_step_is_legal(s, time, size)) {
-        s->time = time + size;
-        s->evaluated = 0;
-        return PC_OK;
-    }
-    return pc_solve_step(m, time, size);
+    const double target = time + size;
+    if (target > s->piece_end || !(target > s->time) || !pc_step_is_legal(s, time, size))
+        return pc_solve_step(m, time, size);
+    s->time = target;
+    s->evaluated = 0;
+    return PC_OK;
 }
 
 #endif

@@ -166,7 +166,7 @@ static double pc_implicit_iterate(pc_instance *m, double h, pc_system *systems, 
     return largest;
 }
 
-/* As pc_explicit_try, with the derivatives at the new states in the same row of stages. */
+/* Like pc_explicit_try, with the derivatives at the new states in the same row of stages. */
 static double pc_implicit_try(pc_instance *m, double h) {
     const int n = pc_model.states;
     double *z = m->stages + 3 * n, *u = m->stages + 6 * n, correction = INFINITY, error = 0;

@@ -55,17 +55,16 @@ static const double pc_powers_of_two[64] = { /* 2 ^ (k / 64) */
     1.8142521755003989, 1.8340080864093424, 1.8539791250833855, 1.8741676341103, 1.8945759815869656,
     1.9152065613971474, 1.9360617934922943, 1.9571441241754002, 1.978456026387951};
 
-/* For |x| < 700, exp(x) = *scale * (1 + the result). */
-static inline double pc_exp_parts(double x, double *scale) {
+/* Returns the whole number k nearest to x, and gives 2 ^ (k / 64). */
+PC_INLINE double pc_nearest_power(double x, double *power) {
     /* Adding 1.5 * 2^52 rounds to a whole number, and leaves it in the low bits. */
-    const double shifted = x * 92.33248261689366 + 6755399441055744.0, k = shifted - 6755399441055744.0;
-    const double r = x - k * 0.010830424695996044 - k * 2.5310172166650877e-13, r2 = r * r;
+    const double shifted = x + 6755399441055744.0;
     uint64_t whole, bits;
     memcpy(&whole, &shifted, sizeof whole);
     memcpy(&bits, &pc_powers_of_two[whole % 64], sizeof bits);
     bits += whole / 64 << 52;
-    memcpy(scale, &bits, sizeof bits);
-    return r + r2 * ((1.0 / 2 + r * (1.0 / 6)) + r2 * (1.0 / 24 + r * (1.0 / 120)));
+    memcpy(power, &bits, sizeof bits);
+    return shifted - 6755399441055744.0;
 }
 
 /* Other compiler settings would undo the rounding above. */
@@ -74,18 +73,22 @@ static inline double pc_exp_parts(double x, double *scale) {
 #define pc_tanh tanh
 #else
 PC_INLINE double pc_exp(double x) {
-    double scale, rest;
+    double power;
     if (!(fabs(x) < 700)) return exp(x);
-    rest = pc_exp_parts(x, &scale);
-    return scale + scale * rest;
+    /* The constants are 64 / ln 2, and its inverse in two parts. */
+    const double k = pc_nearest_power(x * 92.33248261689366, &power);
+    const double r = x - k * 0.010830424695996044 - k * 2.5310172166650877e-13, r2 = r * r;
+    return power + power * (r + r2 * ((1.0 / 2 + r * (1.0 / 6)) + r2 * (1.0 / 24 + r * (1.0 / 120))));
 }
 
 PC_INLINE double pc_tanh(double x) {
-    double scale, rest;
+    double power;
     if (!(fabs(x) < 19.1)) return x > 0 ? 1 : x < 0 ? -1 : x;
-    rest = pc_exp_parts(2 * x, &scale);
-    rest *= scale;
-    return (scale - 1 + rest) / (scale + 1 + rest);
+    /* exp(2 x) = 2 ^ (y / 64) = power + rest, by the series of 2 ^ (r / 64). */
+    const double y = x * 184.6649652337873, r = y - pc_nearest_power(y, &power), r2 = r * r;
+    const double rest = power * r * ((0.010830424696249145 + r * 5.86490495505617e-05) +
+        r2 * (2.1173137155464776e-07 + r * 5.732851688640402e-10 + r2 * 1.2417843701716925e-12));
+    return (power - 1 + rest) / (power + 1 + rest);
 }
 #endif
 

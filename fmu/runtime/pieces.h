@@ -11,7 +11,7 @@
 /* A piece costs as much as this many samples. */
 #define PC_LEAST_SAMPLES 12
 /* The last two Chebyshev coefficients overstate the error by at least about this factor. */
-#define PC_PIECE_SLACK 30
+#define PC_PIECE_SLACK 80
 
 static const double pc_nodes[PC_NODES] = {
     -1, -0.9238795325112867, -0.7071067811865476, -0.38268343236508984, 0,
@@ -31,26 +31,24 @@ static inline double pc_polynomial(const double *c, double x, double x2, double 
 }
 
 /* Gives the values of references for as long as they are outputs. Returns how many those were. */
-static inline size_t pc_read_piece(const pc_instance *m, const unsigned *references, size_t count,
-                                   double *values) {
+PC_INLINE size_t pc_read_piece(const pc_instance *m, const unsigned *references, size_t count,
+                               double *values) {
     const pc_state *s = m->state;
     const unsigned first = pc_fmu.first_output, outputs = pc_fmu.outputs;
     const double x = (s->time - s->piece_start) * s->piece_scale - 1, x2 = x * x, x4 = x2 * x2;
-    double *const piece = m->piece;
+    const double *c = m->piece;
     size_t k = 0;
     if (!(s->time <= s->piece_end)) return 0;
-    while (k < count && references[k] - first < outputs) {
-        const unsigned j = references[k] - first;
-        const double *c = pc_coefficients(piece, j);
-        if (j % PC_PAIR == 0 && k + 1 < count && references[k + 1] - first == j + 1 && j + 1 < outputs) {
-            const double a = pc_polynomial(c, x, x2, x4), b = pc_polynomial(c + 1, x, x2, x4);
-            values[k] = a;
-            values[k + 1] = b;
-            k += PC_PAIR;
-        } else {
-            values[k++] = pc_polynomial(c, x, x2, x4);
-        }
+    /* Importers mostly ask for the outputs in their order. */
+    for (const size_t end = (count < outputs ? count : outputs) / PC_PAIR * PC_PAIR;
+         k < end && references[k] == first + k && references[k + 1] == first + k + 1;
+         k += PC_PAIR, c += PC_PAIR * PC_NODES) {
+        const double a = pc_polynomial(c, x, x2, x4), b = pc_polynomial(c + 1, x, x2, x4);
+        values[k] = a;
+        values[k + 1] = b;
     }
+    for (; k < count && references[k] - first < outputs; k++)
+        values[k] = pc_polynomial(pc_coefficients(m->piece, references[k] - first), x, x2, x4);
     return k;
 }
 
