@@ -13,7 +13,6 @@ from pathlib import Path
 import numpy as np
 
 CURRENT, CUTOFF = 40.0, 3.0
-TOLERANCE = 1e-10
 STEPS = [
     (0.012, 0.15, 0.019),
     (0.012, 0.19, 0.019),
@@ -60,19 +59,19 @@ def reference(capacity, resistance, time):
         time,
         rtol=1e-13,
         atol=1e-14,
-        max_step=10,
+        max_step=time[-1] / 1000,
     )
     return pair(*solution.y, *values, np)[0]
 
 
-def casadi_cvodes():
+def casadi_cvodes(tolerance=1e-9):
     """CVODES on an SX graph. It has no events, so it runs to the time at which 120 Ah are out."""
     import casadi
 
     z, p = casadi.SX.sym("z", 2), casadi.SX.sym("p", 4)
     rates = pair(*casadi.vertsplit(z), *casadi.vertsplit(p), casadi)[1:]
     time = np.arange(10801.0)
-    options = {"reltol": TOLERANCE, "abstol": TOLERANCE}
+    options = {"reltol": tolerance, "abstol": tolerance}
     problem = {"x": z, "p": p, "ode": casadi.vertcat(*rates)}
     integrator = casadi.integrator("pair", "cvodes", problem, 0, time, options)
     # Buffers spare the conversions to and from CasADi's own matrices.
@@ -91,7 +90,7 @@ def casadi_cvodes():
     return run
 
 
-def pybamm_idaklu():
+def pybamm_idaklu(tolerance=1e-9):
     """IDAKLU with input parameters, a terminal event and interpolated output."""
     os.environ["PYBAMM_DISABLE_TELEMETRY"] = "true"
     import pybamm
@@ -105,7 +104,7 @@ def pybamm_idaklu():
     model.variables = {"voltage": voltage}
     model.events = [pybamm.Event("cut-off", voltage - CUTOFF)]
     pybamm.Discretisation().process_model(model)
-    solver = pybamm.IDAKLUSolver(rtol=TOLERANCE, atol=TOLERANCE)
+    solver = pybamm.IDAKLUSolver(rtol=tolerance, atol=tolerance)
     time = np.arange(10801.0)
 
     def run(capacity, resistance):
@@ -116,7 +115,7 @@ def pybamm_idaklu():
     return run
 
 
-def scipy_lsoda():
+def scipy_lsoda(tolerance=1e-9):
     """LSODA through ``odeint``, which is much quicker than ``solve_ivp``, on plain floats."""
     from scipy.integrate import odeint
 
@@ -128,8 +127,8 @@ def scipy_lsoda():
             lambda z, _: pair(*z.tolist(), *values, math)[1:],
             [1.0, 1.0],
             time,
-            rtol=TOLERANCE,
-            atol=TOLERANCE,
+            rtol=tolerance,
+            atol=tolerance,
         )
         return until_cutoff(time, pair(*states.T, *values, np)[0])
 
@@ -164,9 +163,8 @@ def plain_fmpy():
     return run
 
 
-PEERS = {
+SOLVERS = {
     "CasADi CVODES": casadi_cvodes,
     "PyBaMM IDAKLU": pybamm_idaklu,
     "SciPy LSODA": scipy_lsoda,
-    "fmpy.simulate_fmu": plain_fmpy,
 }
