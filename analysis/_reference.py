@@ -120,7 +120,9 @@ def electrodes_between(half: HalfCells, window: Iterable[float]) -> Electrodes:
     """Balance two electrodes by their fractions: negative empty and full, then positive."""
     x_empty, x_full, y_empty, y_full = map(float, window)
     (x0, x1), (y0, y1) = half.negative_fraction[[0, -1]], half.positive_fraction[[0, -1]]
-    if not (x0 <= x_empty < x_full <= x1 and y0 <= y_full < y_empty <= y1):
+    if not (x0 - 1e-6 <= x_empty < x_full <= x1 + 1e-6) or not (
+        y0 - 1e-6 <= y_full < y_empty <= y1 + 1e-6
+    ):
         raise InputError(
             f"from empty to full, the negative electrode's fraction must rise within {x0:g} to "
             f"{x1:g}, and the positive's must fall within {y1:g} to {y0:g}"

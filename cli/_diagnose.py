@@ -74,7 +74,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ..analysis._diagnosis._batch import WARNING, Job, run_job
-    from ..analysis._diagnosis._choose import choose, reference_groups
+    from ..analysis._diagnosis._choose import Known, choose
     from ..analysis._diagnosis._records import BLIND_SPOT, Settings, summary
     from ..analysis._diagnosis._report import render, write_page
     from ..analysis._diagnosis._sources import case_of, cases_of
@@ -97,23 +97,16 @@ def run(args: argparse.Namespace) -> int:
         if Path(args.report).suffix.lower() not in (".html", ".htm"):
             raise InputError(f"{args.report}: the report's name must end in .html")
     cases, options = cases_of(args.files), options_from(args)
-    reference = (
-        ()
-        if args.reference is None
-        else reference_groups(case_of(args.reference, None, ""), args.reference_discharge, options)
-    )
-    against = choose(
-        cases,
-        args.discharge,
-        options,
-        reference,
+    known = Known(
+        None if args.reference is None else case_of(args.reference, None, ""),
         args.chemistry,
         args.electrodes,
         args.reference_resistance,
+        args.reference_discharge,
     )
-    job = Job(
-        against, settings, args.discharge, options, curves=bool(args.report) or len(cases) == 1
-    )
+    against = choose(known, cases, args.discharge, options)
+    curves = bool(args.report) or len(cases) == 1
+    job = Job(against, settings, args.discharge, options, curves)
     batch, results, our_fault = Batch(), list["Diagnosis"](), False
     with fleet_from(args, args.report if len(cases) > 1 else None, inputs) as fleet:
         for case, outcome in run_job(job, cases, fleet):

@@ -1,7 +1,7 @@
 """Choosing what stands for an even group, from what the user gave."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -70,6 +70,11 @@ def _evenly(groups: Sequence[Discharge]) -> list[Discharge]:
 def _from_groups(
     groups: Sequence[Discharge], half: HalfCells | None, resistance_ohm: float | None, name: str
 ) -> Baseline:
+    if 1 < len(groups) < FEWEST_GROUPS:
+        raise InputError(
+            f"{groups[0].source}: holds {len(groups)} groups; a reference is one group, "
+            f"or the median of at least {FEWEST_GROUPS}"
+        )
     if len(groups) == 1:
         return from_reference(f"the reference {groups[0].source}", groups[0], half, resistance_ohm)
     median = median_discharge(_evenly(groups))
@@ -78,40 +83,53 @@ def _from_groups(
     return replace(baseline, noise_V=float(np.median([mean_noise(group) for group in groups])))
 
 
-def reference_groups(reference: Case, which: Which, options: ReadOptions) -> tuple[Discharge, ...]:
+def _read_reference(
+    reference: Case, which: Which, options: ReadOptions
+) -> tuple[tuple[Discharge, ...], tuple[str, ...]]:
     """Read the reference as the other files are read or, if it is of another kind, as it comes."""
     if which == "all":
         raise InputError("the reference is one discharge, not all of them")
     try:
-        return reference.discharges(which, options)[0]
+        return reference.discharges(which, options)
     except InputError:
         if not options:
             raise
-        return reference.discharges(which, {})[0]
+        return reference.discharges(which, {})
+
+
+@dataclass(frozen=True)
+class Known:
+    """What the user knows of a good cell."""
+
+    reference: Case | None
+    chemistry: StrPath | OcvTable | Electrodes | None
+    electrodes: tuple[StrPath, StrPath] | None
+    resistance_ohm: float | None
+    which: Which = "largest"
+
+    def __post_init__(self) -> None:
+        if self.electrodes is not None:
+            if self.chemistry is not None:
+                raise InputError("give a chemistry or half-cell curves, not both")
+            if not isinstance(self.electrodes, list | tuple) or len(self.electrodes) != 2:
+                raise InputError("the electrodes are two files: the negative, then the positive")
+        if self.resistance_ohm is not None and self.reference is None:
+            raise InputError("a reference resistance needs a reference")
 
 
 def choose(
-    cases: Sequence[Case],
-    which: Which,
-    options: ReadOptions,
-    reference: Sequence[Discharge],
-    chemistry: StrPath | OcvTable | Electrodes | None,
-    electrodes: tuple[StrPath, StrPath] | None,
-    resistance_ohm: float | None,
+    known: Known, cases: Sequence[Case], which: Which, options: ReadOptions
 ) -> Baseline | HalfCells:
     """The baseline for every group or, if there is none, half-cell curves to fit to each."""
-    if chemistry is not None and electrodes is not None:
-        raise InputError("give a chemistry or half-cell curves, not both")
-    if electrodes is not None and (isinstance(electrodes, str) or len(electrodes) != 2):
-        raise InputError("the electrodes are two files: the negative's, then the positive's")
-    if resistance_ohm is not None and not reference:
-        raise InputError("a reference resistance needs a reference")
-    half = None if electrodes is None else read_half_cells(*electrodes)
-    named = None if chemistry is None else _named(chemistry)
-    if reference:
+    half = None if known.electrodes is None else read_half_cells(*known.electrodes)
+    named = None if known.chemistry is None else _named(known.chemistry)
+    if known.reference is not None:
+        reference, warnings = _read_reference(known.reference, known.which, options)
+        resistance_ohm = known.resistance_ohm
         if named is not None and overpotential(reference[0], resistance_ohm) is None:
             resistance_ohm = diagnose_one(reference[0], named, Settings()).resistance_ohm
         baseline = _from_groups(reference, half, resistance_ohm, f" of {reference[0].source}")
+        baseline = replace(baseline, notes=tuple(f"In the reference: {w}" for w in warnings))
     elif named is not None:
         return named
     else:
@@ -122,7 +140,7 @@ def choose(
                 raise
             return half
         baseline = replace(_from_groups(groups, half, None, ""), notes=(_BY_MEDIAN,))
-    if electrodes is not None:
-        name = f"{baseline.name}, with the half-cell curves {electrodes[0]} and {electrodes[1]}"
+    if known.electrodes is not None:
+        name = "{}, with the half-cell curves {} and {}".format(baseline.name, *known.electrodes)
         baseline = replace(baseline, name=name)
     return baseline

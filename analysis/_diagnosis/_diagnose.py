@@ -6,7 +6,7 @@ from ...fmu._files import StrPath
 from .._fleet import Failure, Fleet
 from .._reading import Which
 from ._batch import Job, run_job
-from ._choose import choose, reference_groups
+from ._choose import Known, choose
 from ._records import Diagnosis, Method, Settings
 from ._sources import Source, Sources, case_of, cases_of
 
@@ -84,12 +84,8 @@ def diagnose(
         cells, method, imbalance_limit, capacity_limit, resistance_growth, reference_size, window_V
     )
     cases = cases_of(sources)
-    groups = (
-        ()
-        if reference is None
-        else reference_groups(case_of(reference, None, "run"), "largest", {})
-    )
-    against = choose(cases, which, {}, groups, chemistry, electrodes, reference_resistance_ohm)
+    good = None if reference is None else case_of(reference, None, "run")
+    against = choose(Known(good, chemistry, electrodes, reference_resistance_ohm), cases, which, {})
     results: list[Diagnosis] = []
     for case, outcome in run_job(Job(against, settings, which, {}, curves=True), cases, fleet):
         if isinstance(outcome, Failure):

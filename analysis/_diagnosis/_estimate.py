@@ -9,19 +9,19 @@ from ._fit import Fit, residual
 from ._model import P
 from ._records import Interval, Settings
 from ._region import Patch, chart
-from ._search import Search
+from ._search import CLEAR, FAINT, Search
 from ._totals import Totals
 
 CHI2_95 = 3.84
-CLEAR = 10.0
-"""The fall in chi-square that it takes to believe in an odd cell, or to reject an assumption."""
 NO_LARGER = "No cell is taken to hold more than the reference's cells."
 _CHI2_RATIOS = 8.0  # diffusion distorts the split into the two ratios far more than their product
 # Relative error of ln(product), downwards and upwards. A step from rest is only near the
 # resistance that matters, and diffusion, which the model lacks, damps an imbalance.
 _SCALE_SD = np.array([0.03, 0.09])
+_GRAIN = 0.002  # of the maps, which limits an interval on clean data
+_EVEN_REFERENCE = 1.05  # the imbalance that the reference itself may have
 _RELATION_SD = 0.03
-_TIGHTEST_BOUND = 1.2  # good cells differ in resistance, so the total never proves less
+_TIGHTEST_BOUND = 1.25  # good cells differ in resistance, so the total never proves less
 _CELL_SPREAD = 0.02  # by which a good cell's capacity or resistance may exceed the reference's
 
 
@@ -63,14 +63,15 @@ def _plausible(patches: list[Patch], level: float, least: float | None = None) -
 
 
 def _span(logarithms: Floats) -> Interval:
-    return float(np.exp(logarithms.min())), float(np.exp(logarithms.max()))
+    return float(np.exp(logarithms.min() - _GRAIN)), float(np.exp(logarithms.max() + _GRAIN))
 
 
 def _imbalance(patches: list[Patch], stretch: Floats) -> Interval:
     """The curve shows a difference of time constants. As a ratio, that scales with resistance."""
     size = np.abs(_plausible(patches, CHI2_95)[:, P.PRODUCT])
     less, more = stretch
-    return _span(np.array([size.min() * less, min(size.max() * more, np.log(100))]))
+    low, high = _span(np.array([size.min() * less, min(size.max() * more, np.log(100))]))
+    return max(low, 1.0), high
 
 
 def _bound_by_totals(found: Search, totals: Totals, settings: Settings) -> float | None:
@@ -107,10 +108,11 @@ def _informed(
         if related is not None:
             return related, ["Resistance is taken to grow with lost capacity as given."]
         notes.append("The curve contradicts the given resistance growth, so it was not used.")
-    # A simulated pair may have one cell better than the reference's and one worse. It fits
-    # exactly, and its imbalance leaves no trace in the total resistance.
-    traced = settings.cells * ((totals.resistance or 1) - 1) > abs(found.best.p[P.PRODUCT]) / 2
-    if totals.material is not None and (traced or not found.exact) and found.gain > CHI2_95:
+    # One cell may be better than the reference's and one worse. Rule that out only if the fault
+    # leaves its trace in the total resistance, or is lost lithium.
+    traced = settings.cells * totals.least_rise > abs(found.best.p[P.PRODUCT]) / 2
+    traced |= found.best.group.lost_lithium and found.convincing
+    if totals.material is not None and traced and found.gain > CHI2_95:
         least = 1 - settings.cells * max(1 - totals.material, 0)
         costs = [
             (np.maximum(least - np.exp(patch.p[..., P.ALPHA]), 0) / _CELL_SPREAD) ** 2
@@ -144,11 +146,11 @@ def estimate(found: Search, totals: Totals, settings: Settings) -> Estimate:
     patches, notes = _informed(patches, found, totals, settings)
 
     low, high = _imbalance(patches, stretch)
-    doubtful = found.gain < CLEAR and (referred or not found.exact)
+    high = max(high, _EVEN_REFERENCE) if referred else high
     by_totals = False
     if high > settings.imbalance_limit and (bound := _bound_by_totals(found, totals, settings)):
         costs = [1e6 * (np.abs(patch.p[..., P.PRODUCT]) > np.log(bound)) for patch in patches]
-        bounded = _assuming(patches, costs, 2.0 if found.exact or found.gain > CLEAR else 6.0)
+        bounded = _assuming(patches, costs, 2.0 if found.exact or found.gain > CLEAR else FAINT)
         if bounded is not None:
             patches, low, high, by_totals = bounded, 1.0, bound, True
 
@@ -171,7 +173,7 @@ def estimate(found: Search, totals: Totals, settings: Settings) -> Estimate:
     alpha, product = points[:, P.ALPHA], points[:, P.PRODUCT]
     return Estimate(
         replace(home.fit, p=p, residual_V=residual(home.fit.group, p)),
-        imbalance=(1.0 if doubtful else low, high),
+        imbalance=(low if found.convincing else 1.0, high),
         capacity_ratio=_span(alpha),
         resistance_ratio=_span(np.outer(stretch, product) - alpha),
         lithium_ratio=_span(lithium[:, P.ALPHA]) if lithium.size else None,

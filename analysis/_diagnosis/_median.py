@@ -40,8 +40,6 @@ def median_discharge(discharges: Sequence[Discharge]) -> Discharge:
     Groups in series start and stop at different states of charge. Their curves are aligned
     first, or the median would blur the peaks as imbalance does.
     """
-    if len(discharges) < FEWEST_GROUPS:
-        raise InputError(f"a median needs {FEWEST_GROUPS} usable groups, not {len(discharges)}")
     tables = map(loaded_curve, discharges)
     curves = [PchipInterpolator(t.soc, t.voltage_V, extrapolate=False) for t in tables]
     voltage = np.median([curve(1 - _DEPTH) for curve in curves], axis=0)

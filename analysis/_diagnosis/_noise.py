@@ -6,6 +6,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from ...fmu._chemistry import Floats
+from ._fit import Fit
+from ._model import P
 
 _SIZES_V = np.r_[0, np.geomspace(2e-6, 0.2, 201)]
 _SETTLING_V, _SETTLING_DEPTHS = 0.01, np.array([0.004, 0.012, 0.03])
@@ -15,6 +17,16 @@ def _matern(gap: Floats, length: float) -> Floats:
     scaled = np.sqrt(3) * gap / length
     kernel: Floats = (1 + scaled) * np.exp(-scaled)
     return kernel
+
+
+@dataclass(frozen=True)
+class ModelError:
+    """The sizes that a residual allows, and minus twice the log-likelihood of the likeliest."""
+
+    least_V: float
+    likely_V: float
+    largest_V: float
+    deviance: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,16 +64,17 @@ class Noise:
         matrix: Floats = self.basis / np.sqrt(1 + size_V**2 * self.gains)[:, None]
         return matrix
 
-    def deviance(self, residual_V: Floats) -> Floats:
-        """Minus twice the log-likelihood of each size of model error."""
-        variance = 1 + _SIZES_V[:, None] ** 2 * self.gains
-        terms = (self.basis @ residual_V) ** 2 / variance + np.log(variance)
-        deviance: Floats = terms.sum(axis=1)
-        return deviance
-
-    def model_error(self, residual_V: Floats) -> tuple[float, float, float]:
-        """The least, the most likely and the largest size of the model's error, in V."""
-        deviance = self.deviance(residual_V)
-        least = _SIZES_V[deviance <= deviance.min() + 9][0]
-        largest = _SIZES_V[deviance <= deviance.min() + 2][-1]
-        return float(least), float(_SIZES_V[deviance.argmin()]), float(largest)
+    def model_error(self, fit: Fit) -> ModelError:
+        """Judge each size of error by the residual that a fit made for that size would leave."""
+        free = fit.prior.free
+        miss, slopes = self.basis @ fit.residual_V, self.basis @ fit.jacobian[:, free]
+        weights = 1 / (1 + _SIZES_V[:, None] ** 2 * self.gains)
+        # The ratios act too nonlinearly to be moved far.
+        sd = np.where(np.less(free, P.CAPACITY), 0.05, fit.prior.sd[free])
+        normal = (slopes.T * weights[:, None]) @ slopes + np.diag(1 / sd**2)
+        pull = (weights * miss) @ slopes
+        absorbed = (pull * np.linalg.solve(normal, pull[..., None])[..., 0]).sum(axis=1)
+        deviance = (weights * miss**2 - np.log(weights)).sum(axis=1) - absorbed
+        best = deviance.min()
+        least, largest = _SIZES_V[deviance <= best + 9][0], _SIZES_V[deviance <= best + 2][-1]
+        return ModelError(*map(float, (least, _SIZES_V[deviance.argmin()], largest, best)))

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from ...fmu._chemistry import Floats
 from .._reading import Discharge
 from .._reference import overpotential, without_spikes
@@ -15,7 +13,7 @@ from ._records import Diagnosis, Evidence, Settings
 from ._search import search
 from ._start import place
 from ._trace import Trace
-from ._verdict import other_temperature, too_short
+from ._verdict import other_rate, other_temperature, too_short
 
 _LEAST_SAMPLES = 40
 _DRAWN_POINTS = 1000
@@ -24,7 +22,7 @@ _DRAWN_POINTS = 1000
 def _covered(charge: Floats, voltage: Floats, baseline: Baseline) -> slice:
     """The samples for which the baseline knows the open-circuit voltage."""
     if baseline.reference is None:
-        top_V, bottom_V = np.inf, baseline.ocv_V[0] - 0.15
+        top_V, bottom_V = baseline.ocv_V[-1] + 0.15, baseline.ocv_V[0] - 0.15
     else:
         top_V, bottom_V = baseline.ocv_V[-1] + 0.03, baseline.ocv_V[0]
     # Counting, unlike finding the first crossing, is not led astray by noise.
@@ -49,7 +47,7 @@ def diagnose_one(discharge: Discharge, baseline: Baseline, settings: Settings) -
         notes=baseline.notes,
         _evidence=evidence,
     )
-    if reason := other_temperature(discharge, reference):
+    if reason := other_temperature(discharge, reference) or other_rate(discharge, reference):
         return replace(blank, reason=reason)
     if charge.size < _LEAST_SAMPLES:
         reason = f"The discharge is too short: {charge.size} samples, of {_LEAST_SAMPLES} needed."

@@ -7,7 +7,7 @@ are interpolated into a fine map, on which every other parameter takes its best 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import BarycentricInterpolator
+from numpy.polynomial.chebyshev import chebvander
 
 from ...fmu._chemistry import Floats
 from ._fit import Fit, residual, stacked
@@ -35,12 +35,18 @@ def _nodes(box: Floats) -> list[Floats]:
     ]
 
 
+def _lagrange(old: Floats, new: Floats) -> Floats:
+    """The matrix that carries values from ``old`` to ``new`` along their polynomial."""
+    known, wanted = (
+        chebvander(2 * (x - old[0]) / np.ptp(old) - 1, old.size - 1) for x in (old, new)
+    )
+    matrix: Floats = wanted @ np.linalg.inv(known)
+    return matrix
+
+
 def _spread(values: Floats, nodes: list[Floats], points: list[Floats]) -> Floats:
     """Interpolate values on the first two axes from one grid to another."""
-    down, across = (
-        BarycentricInterpolator(old, np.eye(old.size))(new)
-        for old, new in zip(nodes, points, strict=True)
-    )
+    down, across = map(_lagrange, nodes, points)
     spread: Floats = across @ np.tensordot(down, values, axes=1)
     return spread
 

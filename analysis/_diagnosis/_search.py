@@ -1,6 +1,7 @@
 """Fitting every kind of odd cell to a discharge."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,14 +10,16 @@ from .._smooth_tables import lasting_noise, smooth_table
 from ._baseline import Baseline
 from ._fit import Fit, Prior, residual, solve, stacked
 from ._model import Group, P
-from ._noise import Noise
+from ._noise import ModelError, Noise
 from ._start import Placement, prior_for
 from ._trace import Trace
 
+FAINT, CLEAR = 6.0, 10.0
+"""Differences of chi-square that count as evidence."""
 _UNSEEN = 3.5
 """The model's error is taken as this many times what the residual shows. The part that looks like
 imbalance is absorbed by the fit, and real errors gather at the peaks where the signal lies."""
-_LEAST_ERROR_V, _SOLVER_ERROR_V = 3e-5, 3e-6
+_LEAST_NOISE_V, _LEAST_ERROR_V, _SOLVER_ERROR_V = 4e-5, 3e-5, 3e-6
 _HOPELESS = 15.0
 """Chi-square above the best, beyond which a kind of odd cell is dropped."""
 _ROUGH_V = 3e-3
@@ -36,28 +39,35 @@ class Search:
         """The best fit of all."""
         return self.fits[0]
 
-    @property
+    @cached_property
+    def error(self) -> ModelError:
+        """The smooth error that the best fit leaves."""
+        return self.noise.model_error(self.best)
+
+    @cached_property
     def gain(self) -> float:
         """By how much an odd cell lowers chi-square, or the deviance if that falls less."""
-        even, best = (self.noise.deviance(f.residual_V).min() for f in (self.even, self.best))
         chi2 = self.even.misfit(self.whitener) - self.best.misfit(self.whitener)
-        return min(chi2, float(even - best))
-
-    @property
-    def error_V(self) -> float:
-        """The size of the smooth error that the best fit leaves."""
-        return self.noise.model_error(self.best.residual_V)[1]
+        return min(chi2, self.noise.model_error(self.even).deviance - self.error.deviance)
 
     @property
     def exact(self) -> bool:
         """Whether noise alone explains what the best fit leaves."""
-        return self.noise.model_error(self.best.residual_V)[0] <= _LEAST_ERROR_V
+        return self.error.least_V <= _LEAST_ERROR_V
+
+    @property
+    def convincing(self) -> bool:
+        """Whether the gain proves an odd cell. The less the model is trusted, the more it takes."""
+        if not self.exact:
+            return self.gain > 2 * CLEAR
+        return self.gain > (FAINT if self.best.group.baseline.reference is None else CLEAR)
 
 
 def _noise(trace: Trace, baseline: Baseline, at: Placement) -> Noise:
     depth = trace.binned(trace.charge_Ah) / trace.charge_Ah[-1] * at.span
+    noise_V = max(lasting_noise(trace.charge_Ah, trace.voltage_V), _LEAST_NOISE_V)
     white_V = np.hypot(
-        lasting_noise(trace.charge_Ah, trace.voltage_V) / np.sqrt(trace.counts),
+        noise_V / np.sqrt(trace.counts),
         baseline.noise_V * np.sqrt(depth.size / at.span),
     )
     soc, ocv_V = smooth_table(trace.charge_Ah / trace.charge_Ah[-1] * at.span, trace.voltage_V)
@@ -108,7 +118,7 @@ def _odd(even: Fit, fresh: Floats, prior: Prior, whitener: Floats) -> list[Fit]:
     slower, faster = prior.within(P.PRODUCT, 0, most), prior.within(P.PRODUCT, -most, 0)
     bases = [even.p, fresh] if P.LITHIUM in prior.free else [even.p]
     kinds = [
-        (group, slower, [_with(p, 0.9, x) for p in bases for x in (1.25, 1.7, 2.5, 4, 7)]),
+        (group, slower, [_with(p, 0.9, x) for p in bases for x in (1.25, 1.7, 2.5, 4, 7, 14)]),
         (group, faster, [_with(p, 0.7, x) for p in bases for x in (0.8, 0.6, 0.4, 0.25)]),
     ]
     if isinstance(group.baseline.chemistry, Electrodes):
@@ -134,13 +144,11 @@ def search(
     prior, noise = prior_for(trace, baseline, at, cells, step_V), _noise(trace, baseline, at)
 
     def weights(fit: Fit) -> Floats:
-        _, likely, largest = noise.model_error(fit.residual_V)
-        size_V = (
-            max(likely, _SOLVER_ERROR_V)
-            if baseline.reference is None
-            else max(largest, _LEAST_ERROR_V)
-        )
-        return noise.whitener(_UNSEEN * size_V)
+        error = noise.model_error(fit)
+        if baseline.reference is None:
+            return noise.whitener(_UNSEEN * max(error.likely_V, _SOLVER_ERROR_V))
+        # A reference is never exactly the group's cell, though noise may hide that.
+        return noise.whitener(_UNSEEN * max(error.largest_V, _LEAST_ERROR_V))
 
     # The full error model forgives shifted peaks, and so has many minima. Start without it.
     depth = trace.binned(trace.charge_Ah) / trace.charge_Ah[-1] * at.span
@@ -149,7 +157,7 @@ def search(
     even, fresh = _even(Group(trace, baseline, cells), prior, rough)
     fits = _odd(even, fresh, prior, rough)
     for _ in range(2):
-        best = min(fits, key=lambda fit: noise.deviance(fit.residual_V).min())
+        best = min(fits, key=lambda fit: noise.model_error(fit).deviance)
         whitener = weights(best)
         worst = 4 * best.misfit(whitener) + 8 * _HOPELESS
         fits = [solve(f.group, f.prior, whitener, f.p) for f in fits if f.misfit(whitener) < worst]

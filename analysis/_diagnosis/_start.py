@@ -11,7 +11,7 @@ from ._model import P
 from ._trace import Trace
 
 SMALLEST_ALPHA = 0.3
-LARGEST_IMBALANCE = 12.0
+LARGEST_IMBALANCE = 40.0
 TYPICAL_OHM_AH = 0.12
 """Resistance times capacity. Cells lie within a factor of about four of this."""
 

@@ -16,7 +16,8 @@ class Totals:
     """Ratios are to a reference of the group's size, and None where that size is unknown.
 
     ``material`` is the capacity that lost lithium does not account for. ``rise`` is the most
-    by which the resistance exceeds the reference's, as a fraction. ``start`` is the state of
+    by which the resistance exceeds the reference's, as a fraction, and ``least_rise`` what the
+    steps from rest prove. ``start`` is the state of
     charge at which the discharge began.
     """
 
@@ -29,6 +30,7 @@ class Totals:
     material: float | None = None
     resistance: float | None = None
     rise: float | None = None
+    least_rise: float = 0.0
 
 
 def _size(current: float, capacity: float, settings: Settings) -> float | None:
@@ -70,6 +72,7 @@ def totals_of(found: Search, settings: Settings, step_V: float | None) -> Totals
     offset_V = -float(found.even.p[P.OFFSET]) - baseline.lift_V
     doubt_V = 2 * float(np.sqrt(found.even.covariance(found.whitener)[P.OFFSET, P.OFFSET]))
     scale = rate if size is None else current / size
+    least_rise = 0.0
     if baseline.step_V is None:
         # Without a step the resistance is a guess, so allow it to be half of that.
         drop_V = step_V or load_A * resistance_ohm / 2
@@ -78,9 +81,13 @@ def totals_of(found: Search, settings: Settings, step_V: float | None) -> Totals
         expected_V = baseline.step_V * scale
         steady_V = baseline.step_V + offset_V
         noise_V = 2 * group.trace.noise_V
+        if step_V is not None:
+            least_rise = (step_V - 2 * noise_V) / expected_V - 1
         most_V = steady_V + doubt_V if step_V is None else max(step_V + noise_V, steady_V - doubt_V)
         rise, resistance = most_V / expected_V - 1, load_A * resistance_ohm / expected_V
     if size is None:
         return Totals(capacity_Ah, known_ohm, start, rate, rise=rise)
     capacity, material = (total / (size * reference_Ah) for total in (capacity_Ah, material_Ah))
-    return Totals(capacity_Ah, known_ohm, start, rate, size, capacity, material, resistance, rise)
+    return Totals(
+        capacity_Ah, known_ohm, start, rate, size, capacity, material, resistance, rise, least_rise
+    )

@@ -4,10 +4,10 @@ import numpy as np
 
 from .._reading import Discharge
 from ._baseline import charge_ratio
-from ._estimate import CLEAR, NO_LARGER, Estimate
+from ._estimate import NO_LARGER, Estimate
 from ._model import P
 from ._records import Cause, Interval, Settings, Verdict
-from ._search import Search
+from ._search import CLEAR, Search
 from ._totals import Totals
 
 LEAST_SPAN = 0.25
@@ -15,7 +15,7 @@ MOST_RATE_RATIO = 1.35
 MOST_TEMPERATURE_GAP_K = 5.0
 # Sizes of model error: a close match, the most between good cells, and the most for any verdict.
 _CLOSE_V, _POOR_V, _WORST_V = 0.35e-3, 1.5e-3, 4e-3
-_STRONG = 3 * CLEAR
+_STRONG, _OVERWHELMING = 3 * CLEAR, 8 * CLEAR
 
 
 def too_short(span: float) -> str | None:
@@ -23,8 +23,8 @@ def too_short(span: float) -> str | None:
     if span >= LEAST_SPAN:
         return None
     return (
-        f"The discharge is too short: it shares about {100 * span:.0f} % of the capacity with "
-        f"what it is compared with, and at least {100 * LEAST_SPAN:.0f} % is needed."
+        f"The discharge is too short, or of another type of cell: it matches {100 * span:.0f} % "
+        f"of the curve that it is compared with, and at least {100 * LEAST_SPAN:.0f} % is needed."
     )
 
 
@@ -40,32 +40,45 @@ def other_temperature(discharge: Discharge, reference: Discharge | None) -> str 
     )
 
 
+def _at_rate(rate: float) -> str:
+    return (
+        f"The group ran at {rate:.2g} times the reference's C-rate, which changes the curve as "
+        "imbalance does. Use a reference at the same rate or, if the currents per cell were "
+        "equal, look for a disconnected cell."
+    )
+
+
+def other_rate(discharge: Discharge, reference: Discharge | None) -> str | None:
+    """Why the rates rule out a comparison, where two like discharges differ plainly in length."""
+    if reference is None:
+        return None
+    start_V, end_V = np.abs(discharge.voltage_V[[0, -1]] - reference.voltage_V[[0, -1]])
+    rate = float(reference.time_s[-1] / discharge.time_s[-1])
+    alike = start_V < 0.15 and end_V < 0.05
+    return _at_rate(rate) if alike and abs(np.log(rate)) > 2 * np.log(MOST_RATE_RATIO) else None
+
+
 def unfit(found: Search, totals: Totals) -> str | None:
     """Why the best fit says nothing about the cells, if so."""
     group = found.best.group
-    if totals.rate is not None and abs(np.log(totals.rate)) > np.log(MOST_RATE_RATIO):
+    poor = "Poor fit: neither an even group nor one odd cell explains the curve."
+    if group.baseline.reference is None:
+        if not (found.exact or found.gain > _STRONG or found.error.likely_V < _CLOSE_V):
+            return (
+                f"{poor} The chemistry is not this cell's, or the cell has diffusion that the "
+                "model lacks. A reference discharge allows for both."
+            )
+    elif found.error.likely_V >= (_WORST_V if found.gain > _OVERWHELMING else _POOR_V):
+        advice = "" if P.LITHIUM in found.best.prior.free else " Half-cell curves allow for ageing."
         return (
-            f"The group ran at {totals.rate:.2g} times the reference's C-rate, which changes the "
-            "curve as imbalance does. Use a reference at the same rate or, if the currents per "
-            "cell were equal, look for a disconnected cell."
+            f"{poor} The group differs from the reference in another way, such as ageing, "
+            f"temperature, C-rate or cell type.{advice}"
         )
     if short := too_short(float(group.trace.charge_Ah[-1]) / totals.capacity_Ah):
         return short
-    misses = "Poor fit: neither an even group nor one odd cell explains the curve."
-    if group.baseline.reference is None:
-        if found.exact or found.gain > _STRONG or found.error_V < _CLOSE_V:
-            return None
-        return (
-            f"{misses} The chemistry is not this cell's, or the cell has diffusion that the model "
-            "lacks. A reference discharge allows for both."
-        )
-    if found.error_V < (_WORST_V if found.gain > _STRONG else _POOR_V):
-        return None
-    advice = "" if P.LITHIUM in found.best.prior.free else " Half-cell curves allow for ageing."
-    return (
-        f"{misses} The group differs from the reference in another way, such as ageing, "
-        f"temperature or cell type.{advice}"
-    )
+    if totals.rate is not None and abs(np.log(totals.rate)) > np.log(MOST_RATE_RATIO):
+        return _at_rate(totals.rate)
+    return None
 
 
 def by_imbalance(imbalance: float, interval: Interval, limit: float) -> tuple[Verdict, str]:
@@ -116,7 +129,7 @@ def _capacity_doubt(found: Search, at: Estimate, totals: Totals, settings: Setti
         return "But the discharge starts on a plateau, where lost capacity looks like less charge."
     if totals.capacity is not None and start - span < 0.08:
         return None
-    if span > 0.5 and found.error_V * settings.cells / 2 < _CLOSE_V:
+    if span > 0.5 and found.error.likely_V * settings.cells / 2 < _CLOSE_V:
         return None
     why = (
         "the reference's size is unknown"
@@ -131,7 +144,7 @@ def judge(found: Search, at: Estimate, totals: Totals, settings: Settings) -> tu
     imbalance = float(np.exp(abs(at.fit.p[P.PRODUCT])))
     verdict, reason = by_imbalance(imbalance, at.imbalance, settings.imbalance_limit)
     low, high = at.capacity_ratio
-    if high < 1 - settings.capacity_limit and found.gain > CLEAR:
+    if high < 1 - settings.capacity_limit and found.convincing:
         group = at.fit.group
         if group.lost_lithium:
             left = charge_ratio(group.electrodes(at.fit.p), group.baseline.ocv_V[0])
@@ -142,10 +155,10 @@ def judge(found: Search, at: Estimate, totals: Totals, settings: Settings) -> tu
             f"above the limit of {100 * settings.capacity_limit:g} %."
         )
         return "imbalanced", f"{reason} {weak}" if verdict == "imbalanced" else weak
-    if at.by_totals:
-        reason += " The total resistance, which is near the reference's, sets that bound."
     if verdict == "balanced" and (doubt := _capacity_doubt(found, at, totals, settings)):
         return "inconclusive", f"{reason} {doubt}"
+    if at.by_totals:
+        reason += " The total resistance, which is near the reference's, sets that bound."
     return verdict, reason
 
 
