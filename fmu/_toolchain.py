@@ -60,9 +60,8 @@ def _run(platform: str, arguments: Sequence[str | Path]) -> None:
                 f"the C compiler {command[0]} cannot be run ({error.strerror}); {advice}"
             ) from None
     if done.returncode and own:
-        raise InputError(
-            f"CC={shlex.join(own)} failed; unset CC to use the bundled compiler\n{done.stderr[-2000:]}"
-        )
+        advice = "unset CC to use the bundled compiler"
+        raise InputError(f"CC={shlex.join(own)} failed; {advice}\n{done.stderr[-2000:]}")
     if done.returncode:
         raise RuntimeError(f"compiling for {platform} failed:\n{done.stderr[-4000:]}")
 

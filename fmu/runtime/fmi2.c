@@ -77,7 +77,7 @@ fmi2Status fmi2GetReal(fmi2Component c, const fmi2ValueReference vr[], size_t n,
 
 #define GETTER(Name, type, convert)                                                                    \
     fmi2Status fmi2Get##Name(fmi2Component c, const fmi2ValueReference vr[], size_t n, fmi2##Name values[]) { \
-        double value;                                                                                  \
+        double value = 0;                                                                              \
         ENTER(PC_ANY_MODE);                                                                            \
         REQUIRE(!n || (vr && values));                                                                 \
         for (size_t k = 0; k < n; k++) {                                                               \

@@ -90,7 +90,7 @@ fmi3Status fmi3GetFloat64(fmi3Instance c, REFERENCES, fmi3Float64 values[], size
 
 #define GETTER(Name, type)                                                                    \
     fmi3Status fmi3Get##Name(fmi3Instance c, REFERENCES, fmi3##Name values[], size_t count) { \
-        double value;                                                                         \
+        double value = 0;                                                                     \
         ENTER(PC_ANY_MODE);                                                                   \
         REQUIRE_VALUES();                                                                     \
         for (size_t k = 0; k < n; k++) {                                                      \

@@ -118,10 +118,10 @@ static double or_odd(double usual) {
     return rarely() ? odd[below(sizeof odd / sizeof *odd)] : usual;
 }
 
-/* A step of 1e300 s ends, but only at the limit of the solver's steps. */
-static double or_odd_size(double usual) {
-    const double size = or_odd(usual);
-    return size == 1e300 ? 1e7 : size;
+/* A step or a parameter of 1e300 ends in an error too, but only after the solver's ten million steps. */
+static double or_odd_but_quick(double usual) {
+    const double value = or_odd(usual);
+    return value == 1e300 ? 1e7 : value;
 }
 
 /* Mostly a variable with one of the roles, which are bits. */
@@ -137,7 +137,7 @@ static double value_for(unsigned reference) {
     const pc_variable *v = &pc_fmu.variables[reference % pc_fmu.count];
     if (v->role == PC_INPUT && v->max < INFINITY) return or_odd(between(v->min, v->max));
     if (v->role == PC_INPUT && !v->start) return or_odd(between(-30, 10));
-    return or_odd(v->start * (v->start < 0.1 ? pow(10, between(-3, 0)) : between(0.7, 1)));
+    return or_odd_but_quick(v->start * (v->start < 0.1 ? pow(10, between(-3, 0)) : between(0.7, 1)));
 }
 
 static int round_trip(void *c, void **saved) {
@@ -206,7 +206,7 @@ static int call(pc_instance *m, int which, void **saved, double spacing) {
     case SERIALIZE: status = round_trip(m, saved); break;
     case ENTER_INITIALIZATION: status = enter(m, or_odd(1e-7), or_odd(0)); break;
     case EXIT_INITIALIZATION: status = FMI(ExitInitializationMode)(m); break;
-    case STEP: status = step(m, or_odd(m->state->time), or_odd_size(below(10) ? spacing : between(0, 3600))); break;
+    case STEP: status = step(m, or_odd(m->state->time), or_odd_but_quick(below(10) ? spacing : between(0, 3600))); break;
     case ENTER_EVENT: status = FMI(EnterEventMode)(m); break;
     case HANDLE_EVENT: status = handle_event(m); break;
     case LEAVE_EVENT: status = FMI(EnterContinuousTimeMode)(m); break;
