@@ -223,4 +223,10 @@ def chemistry_from_discharge(
             "unknown; give it with --reference-resistance (resistance_ohm in Python)"
         )
     curve = loaded_curve(reference)
-    return OcvTable(curve.soc, curve.voltage_V + step_V)
+    soc, voltage = curve.soc, curve.voltage_V + step_V
+    # The reference stopped while its open-circuit voltage was still above the cut-off. Carry
+    # the last slope on, so that a gentler discharge can reach that cut-off too.
+    slope = (np.interp(0.003, soc, voltage) - voltage[0]) / 0.003
+    reach = min((step_V + 0.05) / slope, 0.05)
+    kept = np.arange(soc.size) != 1  # keeps the number of rows, and with it the build
+    return OcvTable(np.r_[-reach, soc[kept]], np.r_[voltage[0] - slope * reach, voltage[kept]])

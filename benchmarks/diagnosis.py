@@ -8,6 +8,7 @@ All but the first table need the sample data, in the folder named by PARACELL_DA
 import argparse
 import json
 import os
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -16,9 +17,8 @@ from time import perf_counter
 
 import numpy as np
 
-from paracell.analysis._chemistries import read_ocv
-from paracell.analysis._diagnosis import Diagnosis, diagnose
-from paracell.analysis._reading import Discharge, read, read_table
+from paracell.analysis import Diagnosis, Discharge, diagnose, read, read_ocv
+from paracell.analysis._reading import read_table
 from paracell.analysis._style import COLOURS, figure, save
 from paracell.pyfmi_bridge import discharge
 from paracell.pyfmi_bridge._discharge import discharge_at
@@ -135,6 +135,9 @@ def measured_rows(folder: Path) -> Iterable[Sequence[object]]:
         (result,) = diagnose(folder / "parallel" / "weng_2p_c10.csv", chemistry=ocv)
         misses = (
             f"{1e3 * result.residual_V:.0f} mV, against {1e3 * result.even_residual_V:.0f} if even"
+        )
+        misses += "".join(
+            f"; closest fit {x}" for x in re.findall(r"imbalance of ([\d.]+)", result.reason)
         )
         yield "Pair, true product 1.9", f"OCV table of {number}", f"{cell(result)} ({misses})"
     for result in diagnose(folder / "parallel" / "leaf_6s2p_0p3C_bitrode.csv"):

@@ -85,7 +85,7 @@ def by_curve(
     verdict, reason = judge(found, at, totals, settings)
     notes = [*blank.notes, *at.notes]
     if at.mirrored and at.imbalance[0] > 1:
-        notes.append("The inverse product fits too: the odd cell may be weak, or have resistance.")
+        notes.append("The inverse product fits too: the fault may be capacity or resistance.")
     if at.by_totals:
         notes.append("No cell is taken to have less resistance than the reference's cells.")
     if totals.size is not None and settings.reference_size is None and totals.size != 1:

@@ -165,7 +165,9 @@ def estimate(found: Search, totals: Totals, settings: Settings) -> Estimate:
     lithium = _plausible(aged, CHI2_95, _least(patches))
     least = _least(patches)
     maps = [(patch.p, (patch.misfit - least) / level) for patch in patches]
-    if settings.cells == 2 and points[:, P.ALPHA].max() > -0.01:
+    alike = settings.cells == 2 and points[:, P.ALPHA].max() > -0.01
+    mirrored = np.ptp(np.sign(points[:, P.PRODUCT])) > 1 and np.ptp(points[:, P.ALPHA]) > 0.1
+    if alike and p[P.ALPHA] > -0.1:
         # The capacities may be equal, so only being the slower marks a cell as the odd one.
         p = _swapped(p) if p[P.PRODUCT] < 0 else p
         points = np.where(points[:, [P.PRODUCT]] < 0, _swapped(points), points)
@@ -178,7 +180,7 @@ def estimate(found: Search, totals: Totals, settings: Settings) -> Estimate:
         resistance_ratio=_span(np.outer(stretch, product) - alpha),
         lithium_ratio=_span(lithium[:, P.ALPHA]) if lithium.size else None,
         only_lithium=len(_plausible(aged, level, least)) == len(points),
-        mirrored=bool(product.min() < 0 < product.max()),
+        mirrored=bool(mirrored),
         by_totals=by_totals,
         region=tuple(_map(q, misfit) for q, misfit in maps if misfit.min() < 1),
         notes=tuple(notes),

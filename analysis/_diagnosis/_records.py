@@ -89,7 +89,7 @@ class Diagnosis:
     """The verdict on one discharge of one group. Whatever the data cannot tell is None.
 
     Ratios are the odd cell's over another cell's. In a pair the odd cell is the smaller one or,
-    if their capacities cannot be told apart, the one with the higher resistance.
+    if their capacities are about equal, the one with the higher resistance.
 
     Attributes
     ----------

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
 from ...fmu._chemistry import Floats
-from ._fit import Fit, residual, stacked
+from ._fit import Fit, residual, solve, stacked
 from ._model import P
 
 _NODES = (5, 7)
@@ -76,6 +76,20 @@ def _survey(fit: Fit, whitener: Floats, nodes: list[Floats]) -> tuple[Floats, Fl
     return p, misses
 
 
+def _floor(fit: Fit, whitener: Floats, p: Floats, misfit: Floats) -> float:
+    """The lowest chi-square that a simulation confirms.
+
+    A hole that only the interpolation has would make everything around it look implausible.
+    """
+    known = fit.misfit(whitener)
+    if misfit.min() > known - 0.3:
+        return 0.0
+    lowest, prior = p[np.unravel_index(misfit.argmin(), misfit.shape)], fit.prior
+    for place in _SHAPE:
+        prior = prior.fixing(place, lowest[place])
+    return min(known, solve(fit.group, prior, whitener, lowest, rounds=3).misfit(whitener))
+
+
 def chart(fit: Fit, whitener: Floats, best: float) -> Patch:
     """Map the surroundings of one local best fit, where ``best`` is the lowest chi-square."""
     bounds = np.array([fit.prior.low[_SHAPE], fit.prior.high[_SHAPE]]).T
@@ -91,9 +105,11 @@ def chart(fit: Fit, whitener: Floats, best: float) -> Patch:
         used = np.array(
             [axis[[at.min(), at.max()]] for axis, at in zip(points, inside, strict=True)]
         )
-        width = np.diff(box)
+        used = np.c_[used, fit.p[_SHAPE]]
+        used, width = np.c_[used.min(axis=1), used.max(axis=1)], np.diff(box)
         spills = (used == box) & (box != bounds)
         if not spills.any() and (np.diff(used) > 0.2 * width).all():
             break
         wanted = used + np.array([-1, 1]) * np.where(spills, width, 0.08 * width)
-    return Patch(fit, _spread(p, nodes, points), misfit)
+    p = _spread(p, nodes, points)
+    return Patch(fit, p, np.maximum(misfit, _floor(fit, whitener, p, misfit)))

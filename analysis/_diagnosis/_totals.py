@@ -17,8 +17,7 @@ class Totals:
 
     ``material`` is the capacity that lost lithium does not account for. ``rise`` is the most
     by which the resistance exceeds the reference's, as a fraction, and ``least_rise`` what the
-    steps from rest prove. ``start`` is the state of
-    charge at which the discharge began.
+    steps from rest prove. ``start`` is the state of charge at which the discharge began.
     """
 
     capacity_Ah: float

@@ -7,7 +7,7 @@ from ._baseline import charge_ratio
 from ._estimate import NO_LARGER, Estimate
 from ._model import P
 from ._records import Cause, Interval, Settings, Verdict
-from ._search import CLEAR, Search
+from ._search import CLEAR, FAINT, Search
 from ._totals import Totals
 
 LEAST_SPAN = 0.25
@@ -64,9 +64,11 @@ def unfit(found: Search, totals: Totals) -> str | None:
     poor = "Poor fit: neither an even group nor one odd cell explains the curve."
     if group.baseline.reference is None:
         if not (found.exact or found.gain > _STRONG or found.error.likely_V < _CLOSE_V):
+            closest = np.exp(abs(found.best.p[P.PRODUCT]))
+            hint = f" The closest fit, an imbalance of {closest:.1f}, proves nothing."
             return (
                 f"{poor} The chemistry is not this cell's, or the cell has diffusion that the "
-                "model lacks. A reference discharge allows for both."
+                f"model lacks. A reference discharge allows for both.{hint * (found.gain > FAINT)}"
             )
     elif found.error.likely_V >= (_WORST_V if found.gain > _OVERWHELMING else _POOR_V):
         advice = "" if P.LITHIUM in found.best.prior.free else " Half-cell curves allow for ageing."
@@ -92,7 +94,7 @@ def by_imbalance(imbalance: float, interval: Interval, limit: float) -> tuple[Ve
     return "inconclusive", f"{figures}, which may lie on either side of the limit of {limit:g}."
 
 
-def lost_capacity(share: float | None, settings: Settings) -> str | None:
+def _lost_capacity(share: float | None, settings: Settings) -> str | None:
     """Why the group's total capacity leaves room for one weak cell, if it does."""
     if share is None or settings.cells * (1 - share) <= settings.capacity_limit:
         return None
@@ -105,38 +107,38 @@ def lost_capacity(share: float | None, settings: Settings) -> str | None:
 def _capacity_doubt(found: Search, at: Estimate, totals: Totals, settings: Settings) -> str | None:
     """Why the capacities may be further apart than the limit, outside the blind spot."""
     least, limit = 1 - settings.capacity_limit, f"{100 * settings.capacity_limit:g} %"
-    group = found.best.group
-    if found.exact and least < at.capacity_ratio[0] and at.capacity_ratio[1] < 1 / least:
+    close = least < at.capacity_ratio[0] and at.capacity_ratio[1] < 1 / least
+    if close and found.exact and found.convincing:
         return None
-    if lost := lost_capacity(totals.material, settings):
+    if lost := _lost_capacity(totals.material, settings):
         return lost
     if at.lithium_ratio is not None:
         # Lost material could all be in the cell that has lost lithium too.
         material = max(0.995 - (totals.material or 1), 0) * settings.cells
         if (most := 1 - at.lithium_ratio[0] + material) > settings.capacity_limit:
             return f"But ageing may have left one cell {100 * most:.1f} % smaller (limit {limit})."
-    if at.imbalance[0] * least > 1 and NO_LARGER not in at.notes:
+    smaller = settings.resistance_growth is not None and at.fit.p[P.ALPHA] < np.log(least)
+    if smaller or (at.imbalance[0] * least > 1 and NO_LARGER not in at.notes):
         return f"But if capacity causes it, the cells are more than {limit} apart."
-    if group.baseline.reference is None or P.LITHIUM in found.best.prior.free:
+    if found.best.group.baseline.reference is None or P.LITHIUM in found.best.prior.free:
         return None
-    # One aged cell shows in the total capacity only near empty. Failing that, in the shape.
-    span = float(group.trace.charge_Ah[-1]) / totals.capacity_Ah
-    start, baseline = totals.start, group.baseline
-    if (
-        start < 0.98
-        and np.ptp(np.interp([start - 0.2, start], baseline.soc, baseline.ocv_V)) < 0.05
-    ):
+    return _unseen_ageing(found, totals, settings.cells)
+
+
+def _unseen_ageing(found: Search, totals: Totals, cells: int) -> str | None:
+    """Without electrodes, an aged cell shows only in the total capacity, or as a misfit."""
+    baseline, start = found.best.group.baseline, totals.start
+    span = float(found.best.group.trace.charge_Ah[-1]) / totals.capacity_Ah
+    fall_V = np.ptp(np.interp([start - 0.2, start], baseline.soc, baseline.ocv_V))
+    if start < 0.98 and fall_V < 0.05:
         return "But the discharge starts on a plateau, where lost capacity looks like less charge."
-    if totals.capacity is not None and start - span < 0.08:
+    to_empty = start - span < 0.08
+    if to_empty and totals.capacity is not None:
         return None
-    if span > 0.5 and found.error.likely_V * settings.cells / 2 < _CLOSE_V:
+    if span > 0.5 and found.error.likely_V * cells / 2 < _CLOSE_V:
         return None
-    why = (
-        "the reference's size is unknown"
-        if totals.capacity is None
-        else "the discharge stops early"
-    )
-    return f"But {why}, so one cell may have lost more than {limit} of its capacity unseen."
+    why = "the reference's size is unknown" if to_empty else "the discharge stops early"
+    return f"But {why}, so one cell may have lost capacity unseen."
 
 
 def judge(found: Search, at: Estimate, totals: Totals, settings: Settings) -> tuple[Verdict, str]:

@@ -6,7 +6,7 @@ import numpy as np
 import oracle
 import pytest
 
-from paracell.analysis._diagnosis import diagnose
+from paracell.analysis._diagnosis import _region, diagnose
 from paracell.fmu import InputError
 from paracell.pyfmi_bridge import discharge
 
@@ -212,3 +212,16 @@ def test_runs_are_diagnosed_under_the_names_given():
 def test_bad_settings_are_refused_by_name(even, options, words):
     with pytest.raises(InputError, match=words):
         diagnose(even, **options)
+
+
+def test_a_hole_in_the_interpolated_map_does_not_capture_the_interval(pair, monkeypatch):
+    spread, measured = _region._spread, pair(0.5, 1)
+
+    def with_a_hole(values, nodes, points):
+        fine = spread(values, nodes, points)
+        if fine.shape[-1] > 100:  # the misses, not the parameters
+            fine[30, 25] = 0
+        return fine
+
+    monkeypatch.setattr(_region, "_spread", with_a_hole)
+    assert covers(one(measured, **NMC).imbalance_interval, 2)

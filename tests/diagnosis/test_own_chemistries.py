@@ -165,3 +165,8 @@ def test_the_model_follows_the_measured_pair_without_fitting(data):
     )
     assert np.sqrt(np.mean((run.voltage_V - pair.voltage_V) ** 2)) < 0.027
     assert np.sqrt(np.mean((run.cell_current_A - pair.cell_current_A) ** 2)) < 0.044 * pair.load_A
+
+
+def test_a_gentler_discharge_still_reaches_the_references_cutoff(even):
+    run = discharge([60, 60], [2e-3, 2e-3], 5, chemistry=chemistry_from_discharge(even))
+    assert run.voltage_V[-1] == pytest.approx(3.0)
