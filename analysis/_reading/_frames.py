@@ -99,7 +99,7 @@ def neware_table(data: bytes, suffix: str) -> Table:
         import NewareNDA
     except ImportError:
         raise InputError(
-            "is a Neware binary file; to read it, run: pip install 'paracell[neware]'"
+            "is a Neware binary file; to read it, install the neware extra: pip install NewareNDA"
         ) from None
     logger = logging.getLogger("newarenda")
     level = logger.level

@@ -96,11 +96,19 @@ def find_header(rows: Sequence[Row], given: Collection[str] = ()) -> Header | No
     return best[1] if best else None
 
 
+def _is_damaged(row: Row, next_row: Row) -> bool:
+    """Whether this is a narrow table's data, of which one cell is not a number."""
+    values = sum(map(is_value, row))
+    return values > 0 and len(row) == len(next_row) == values + 1
+
+
 def _header_above(
     rows: Sequence[Row], above: list[int], body: list[Row], first: int, given: Collection[str]
 ) -> Header:
     width = max(len(row) for row in body)
     filled = min(sum(map(bool, row)) for row in body)
+    while len(above) > 1 and _is_damaged(rows[above[-1]], body[0]):
+        *above, first = above
     best = Header([""] * width, None, first, 0)
     for k, below in zip(above, [*above[1:], None], strict=False):
         names = [

@@ -90,6 +90,7 @@ def test_a_protocol_file_runs_with_its_profile(cli, tmp_path):
         ('profile = "load.csv"', "time,current\n0,1\n1,2\n", "with units"),
         ('profile = "load.csv"', "t/s,I/A,P/W\n0,1,1\n1,2,1\n", "one of current or power"),
         ('profile = "load.csv"', "t/s,I/A\n0,1\n1,\n2,1\n3,1\n", "no number in data row 2"),
+        ('profile = "load.csv"', "t/s,I/A\nn/a,1\n1,2\n2,1\n3,1\n", "no number in data row 1"),
         ('profile = "absent.csv"', "", "absent.csv"),
     ],
 )

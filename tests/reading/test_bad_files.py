@@ -126,7 +126,7 @@ def test_a_small_workbook_with_one_far_cell_is_refused_before_it_fills_memory():
 
 def test_a_neware_binary_without_the_extra_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "NewareNDA", None)
-    with pytest.raises(InputError, match=r"paracell\[neware\]"):
+    with pytest.raises(InputError, match="neware extra: pip install NewareNDA"):
         read(b"NEWARE" + bytes(900))
 
 
