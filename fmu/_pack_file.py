@@ -51,6 +51,8 @@ def _override(pack: Pack, override: Any) -> Pack:
         count(key, values.pop(key), size) - 1 if key in values else slice(None)
         for key, size in (("group", pack.series), ("cell", pack.parallel))
     )
+    if not values:
+        raise InputError("sets no value")
     for name, value in values.items():
         before = getattr(pack, name)
         if name in THERMAL and pack.heat_capacity_J_per_K is None:

@@ -31,7 +31,7 @@ def _files(root: Path) -> list[Path]:
     return sorted(root.rglob("*.mo")) if root.is_dir() else [root]
 
 
-def _identity(filename: str) -> int:
+def _fnv(filename: str) -> int:
     """rumoca knows a file by the 64-bit FNV-1a hash of its name."""
     value = 0xCBF29CE484222325
     for byte in filename.replace("\\", "/").encode():
@@ -39,10 +39,10 @@ def _identity(filename: str) -> int:
     return value
 
 
-def _libraries_named_in(texts: Iterable[str], have: set[str]) -> list[Path]:
-    """The libraries on MODELICAPATH that the texts use, and those that these use in turn."""
+def _libraries_named_in(texts: Iterable[str], have: set[str], beside: Path) -> list[Path]:
+    """The classes in ``beside`` or on MODELICAPATH that the texts name, and theirs in turn."""
     offered: dict[str, Path] = {}
-    for folder in filter(None, os.environ.get("MODELICAPATH", "").split(os.pathsep)):
+    for folder in (beside, *filter(None, os.environ.get("MODELICAPATH", "").split(os.pathsep))):
         for entry in sorted(Path(folder).glob("*"), reverse=True):
             name = entry.name.removesuffix(".mo").split(" ")[0]
             if name not in have and (entry.suffix == ".mo" or (entry / "package.mo").is_file()):
@@ -87,10 +87,24 @@ class Sources:
         if package is None or package.name.split(" ")[0] != library.name:
             own.append(library)
         texts = [text, *(_read(file) for root in own for file in _files(root))]
-        roots = (*own, *_libraries_named_in(texts, {root.name for root in own}))
+        top = package or path
+        have = {library.name, top.name.removesuffix(".mo").split(" ")[0]}
+        roots = (*own, *_libraries_named_in(texts, have, top.parent))
         return cls(
             model or (f"{within[1]}.{last[1]}" if within else last[1]), text, str(path), roots
         )
+
+    @property
+    def load_name(self) -> str:
+        """The name under which rumoca gets the text.
+
+        Given a real file outside the libraries, it would load all its neighbours behind our back.
+        """
+        inside = any(Path(self.filename).is_relative_to(root) for root in self.roots)
+        return self.filename if inside else f"{self.filename}/-"
+
+    def _identity(self, filename: str) -> int:
+        return _fnv(self.load_name if filename == self.filename else filename)
 
     def texts(self) -> dict[str, str]:
         """Every file's text by its name, the model's own first."""
@@ -112,24 +126,24 @@ class Sources:
     def refuse(self, constructs: Iterable[tuple[str, str, str]], used: set[int]) -> None:
         """Refuse each (pattern, name, advice) in the model's own file and in the ``used`` ones."""
         for filename, text in self.texts().items():
-            if filename == self.filename or _identity(filename) in used:
+            if filename == self.filename or self._identity(filename) in used:
                 code = _code(text)
                 for pattern, construct, advice in constructs:
                     if found := re.search(pattern, code):
-                        at = (_identity(filename), len(text[: found.start()].encode()))
+                        at = (self._identity(filename), len(text[: found.start()].encode()))
                         raise unsupported(construct, at, advice)
 
     def place(self, at: Span | None) -> str:
         """``file:line`` of a span."""
         for filename, text in self.texts().items():
-            if at and _identity(filename) == at[0]:
+            if at and self._identity(filename) == at[0]:
                 line = text.encode()[: at[1]].count(b"\n") + 1
                 return f"{filename}:{line}"
         return self.filename
 
     def explain(self, message: str) -> Exception:
         """Turn a message of rumoca's into an error with a place, which it seldom gives."""
-        message = message.splitlines()[0]
+        message = message.splitlines()[0].replace(self.load_name, self.filename)
         message = re.sub(r"^.*?(could not be compiled|failed in \w+): ", "", message)
         if place := re.search(r"\s*\[([^\]]+\.mo:\d+):\d+\]", message):
             return InputError(f"{place[1]}: {message.replace(place[0], '')}")

@@ -67,7 +67,7 @@ static double pc_explicit_fit(pc_instance *m, double h) {
         d[2] = h * m->stages[i] - d[1];
         d[3] = d[1] - h * m->stages[12 * n + i] - d[2];
         PC_UNROLL for (int k = 0; k < 4; k++) d[4 + k] = h * pc_combine(m, pc_explicit_dense[k], 16, i);
-        size = fabs(d[7]) / 500 / pc_error_scale(m, i, m->x[i]);
+        size = fabs(d[7]) / 1000 / pc_error_scale(m, i, m->x[i]);
         if (!(size < INFINITY)) return NAN;
         error = size > error ? size : error;
     }
@@ -75,9 +75,10 @@ static double pc_explicit_fit(pc_instance *m, double h) {
 }
 
 /* Both estimates are of lower order than the solution, so they may exceed the tolerance: they are
-   held to 0.1 tolerance^(2/3), as in Hairer and Wanner's RADAU5. */
+   held to a multiple of tolerance^(2/3), as in Hairer and Wanner's RADAU5. The factors keep the voltage
+   of thousands of random pairs within 4e-8 V at the default tolerance. */
 static double pc_explicit_step(pc_instance *m, double h, int fit, double *stiffness) {
-    const double scale = 10 * cbrt(m->state->tolerance), error = scale * pc_explicit_try(m, h, stiffness);
+    const double scale = 30 * cbrt(m->state->tolerance), error = scale * pc_explicit_try(m, h, stiffness);
     double fit_error;
     if (!fit || !(error <= 1)) return error;
     fit_error = scale * pc_explicit_fit(m, h);

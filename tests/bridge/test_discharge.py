@@ -5,7 +5,7 @@ import fmpy
 import numpy as np
 import oracle
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from paracell.fmu import InputError, export
@@ -48,6 +48,7 @@ def test_the_papers_pairs_give_the_right_answers(chemistry, alpha, beta, end_s, 
     rate=st.floats(0.05, 1),
     samples=st.sampled_from([3, 300, 5000]),
 )
+@example(cells=[(2, 1 / 128, 1), (3, 6 / 128, 1)], rate=1, samples=300)
 def test_any_group_matches_scipy_and_its_branch_currents_add_up_to_the_load(cells, rate, samples):
     capacity, resistance, soc = np.transpose(cells)
     current = rate * capacity.sum()

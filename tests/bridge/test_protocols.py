@@ -181,3 +181,20 @@ def test_a_restored_state_repeats_exactly_even_after_a_failure():
         battery.restore(state)
         battery.step(100)
         assert (battery.read().time_s, battery.read().voltage_V) == (200, first.voltage_V)
+
+
+@pytest.mark.parametrize(
+    ("series", "parallel", "pairs"), [(1, 1, 0), (1, 1, 1), (3, 1, 2), (2, 2, 1)]
+)
+def test_the_smallest_packs_build_too(series, parallel, pairs):
+    pack = Pack(
+        series=series,
+        parallel=parallel,
+        capacity_Ah=5,
+        resistance_ohm=0.02,
+        rc_resistance_ohm=[0.01] * pairs,
+        rc_time_s=[10, 50][:pairs],
+        **({"heat_capacity_J_per_K": 70, "cooling_W_per_K": 0.1} if pairs == 1 else {}),
+    ).with_spread(0, capacity=0.1, resistance=0.1)
+    run = simulate(pack, Step(power_W=-15, duration_s=600), period_s=60)
+    assert_follows_the_oracle(pack, run, [("power_W", -15)])

@@ -4,6 +4,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import fmpy
 import pytest
 
 from paracell.fmu import InputError, export
@@ -68,3 +69,14 @@ def test_a_second_export_compiles_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(subprocess, "run", None)
     monkeypatch.setattr("rumoca.Session", None)
     assert export(tmp_path / "second.fmu").read_bytes() == first
+
+
+def test_a_file_beside_a_model_counts_only_if_it_is_used_and_then_its_edits_do(tmp_path):
+    (tmp_path / "Top.mo").write_text("model Top extends Middle; end Top;")
+    (tmp_path / "Middle.mo").write_text("model Middle extends Base; end Middle;")
+    (tmp_path / "Top_backup.mo").write_text("model Top unfinished")
+    for value in (1, 2):
+        base = f"model Base output ParaCell.Units.Voltage y = {value}; end Base;"
+        (tmp_path / "Base.mo").write_text(base)
+        fmu = export(tmp_path / "top.fmu", model=tmp_path / "Top.mo")
+        assert fmpy.simulate_fmu(fmu)["y"][0] == value

@@ -93,6 +93,7 @@ def test_a_spread_has_the_stated_mean_and_deviation():
         (PLAIN + "[spread]\nseed = 1\ncapacity = 2", "from 0 to 1"),
         (PLAIN + "[[override]]\ngroup = 3", "override 1: group must be .* 1 to 2"),
         (PLAIN + "[[override]]\ncooling_W_per_K = 3", r"needs a \[thermal\]"),
+        (PLAIN + "[[override]]\ngroup = 1", "sets no value"),
         (PLAIN + "[override]\ngroup = 1", "two brackets"),
         (FORMAT_1.replace("= 290", "= 25"), "in kelvin"),
     ],

@@ -15,8 +15,10 @@ equation
   for s in 1:nGroups loop
     connect(group[s].heatPort, ambient.port);
     groupVoltage[s] = group[s].v;
-    cellCurrent[s, :] = group[s].cellCurrent;
-    soc[s, :] = group[s].soc;
-    temperature[s, :] = group[s].temperature;
+    for k in 1:nCells loop
+      cellCurrent[s, k] = group[s].cellCurrent[k];
+      soc[s, k] = group[s].soc[k];
+      temperature[s, k] = group[s].temperature[k];
+    end for;
   end for;
 end PartialPack;
