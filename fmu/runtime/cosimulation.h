@@ -10,7 +10,7 @@
 
 #define PC_MOST_STEPS 10000000 /* in one communication step */
 /* The explicit method is stable up to a stiffness of 6, but its dense output is poor well before. */
-#define PC_STIFFEST 2.5
+#define PC_STIFFEST 2.0
 
 static void pc_choose_method(pc_instance *m, double h, double stiffness) {
     pc_state *s = m->state;

@@ -54,8 +54,8 @@ static double pc_explicit_try(pc_instance *m, double h, double *stiffness) {
     return finite < 1e100 ? h * error : NAN;
 }
 
-/* Fits the states' polynomials over the step just tried. Returns an estimate of their error, on the
-   scale of pc_explicit_try: the last term is at most 1 / 119 of its coefficient, and the next less. */
+/* Fits the states' polynomials over the step just tried. Returns the size of their last term,
+   which peaks at about 1 / 120 of its coefficient, over the tolerance. */
 static double pc_explicit_fit(pc_instance *m, double h) {
     const int n = pc_model.states;
     double error = 0;
@@ -67,7 +67,7 @@ static double pc_explicit_fit(pc_instance *m, double h) {
         d[2] = h * m->stages[i] - d[1];
         d[3] = d[1] - h * m->stages[12 * n + i] - d[2];
         PC_UNROLL for (int k = 0; k < 4; k++) d[4 + k] = h * pc_combine(m, pc_explicit_dense[k], 16, i);
-        size = fabs(d[7]) / 1000 / pc_error_scale(m, i, m->x[i]);
+        size = fabs(d[7]) / 120 / pc_error_scale(m, i, m->x[i]);
         if (!(size < INFINITY)) return NAN;
         error = size > error ? size : error;
     }
@@ -75,7 +75,7 @@ static double pc_explicit_fit(pc_instance *m, double h) {
 }
 
 /* Both estimates are of lower order than the solution, so they may exceed the tolerance: they are
-   held to a multiple of tolerance^(2/3), as in Hairer and Wanner's RADAU5. The factors keep the voltage
+   held to a multiple of tolerance^(2/3), as in Hairer and Wanner's RADAU5. The factor keeps the voltage
    of thousands of random pairs within 4e-8 V at the default tolerance. */
 static double pc_explicit_step(pc_instance *m, double h, int fit, double *stiffness) {
     const double scale = 30 * cbrt(m->state->tolerance), error = scale * pc_explicit_try(m, h, stiffness);

@@ -49,6 +49,7 @@ def test_the_papers_pairs_give_the_right_answers(chemistry, alpha, beta, end_s, 
     samples=st.sampled_from([3, 300, 5000]),
 )
 @example(cells=[(2, 1 / 128, 1), (3, 6 / 128, 1)], rate=1, samples=300)
+@example(cells=[(2.75, 1 / 128, 1), (4.5, 7 / 128, 1)], rate=1, samples=300)
 def test_any_group_matches_scipy_and_its_branch_currents_add_up_to_the_load(cells, rate, samples):
     capacity, resistance, soc = np.transpose(cells)
     current = rate * capacity.sum()
