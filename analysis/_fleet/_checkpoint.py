@@ -19,6 +19,7 @@ from ...fmu._errors import InputError
 from ...fmu._files import StrPath, check_output
 
 FORMAT, VERSION = "paracell-checkpoint", 1
+_SAME_V = 1e-5
 _WAY_OUT = "delete it to start afresh, or name another checkpoint"
 
 
@@ -34,6 +35,8 @@ class Study:
     settings: Mapping[str, Any]
     encode: Callable[[Any], Any] = _as_is
     decode: Callable[[Any], Any] = _as_is
+    voltages: Sequence[float] = ()
+    """The models' trial runs. An edit to the physics moves them, and an upgrade does not."""
 
 
 class Checkpoint:
@@ -50,12 +53,10 @@ class Checkpoint:
 @contextmanager
 def open_checkpoint(path: StrPath, study: Study, count: int) -> Iterator[Checkpoint]:
     """Open or start the checkpoint of a study of ``count`` cases, for this process alone."""
-    from importlib.metadata import version
-
     from filelock import FileLock, Timeout
 
     target = check_output(path)
-    described = {"kind": study.kind, "paracell version": version("paracell"), "cases": count}
+    described = {"kind": study.kind, "cases": count}
     described |= {name: _digest(value) for name, value in study.settings.items()}
     lock = FileLock(f"{target.resolve()}.lock", timeout=0)
     try:
@@ -68,10 +69,11 @@ def open_checkpoint(path: StrPath, study: Study, count: int) -> Iterator[Checkpo
         with target.open("a+b") as file:
             file.seek(0)
             if header := file.readline(1 << 20):
-                _check_header(path, header, described)
+                _check_header(path, header, described, study.voltages)
                 found = _read_results(path, file, study, count)
             else:
-                _append(file, {"format": FORMAT, "version": VERSION, "study": described})
+                marks = {"format": FORMAT, "version": VERSION}
+                _append(file, marks | {"study": described, "voltages": list(study.voltages)})
                 found = {}
             yield Checkpoint(file, study, found)
     finally:
@@ -85,7 +87,9 @@ def _append(file: IO[bytes], value: Any) -> None:
     file.flush()
 
 
-def _check_header(path: StrPath, line: bytes, described: dict[str, Any]) -> None:
+def _check_header(
+    path: StrPath, line: bytes, described: dict[str, Any], voltages: Sequence[float]
+) -> None:
     try:
         header = json.loads(line)
     except ValueError:
@@ -100,13 +104,21 @@ def _check_header(path: StrPath, line: bytes, described: dict[str, Any]) -> None
         )
     if stored.get("kind") != described["kind"]:
         raise InputError(f"{path}: is the checkpoint of a {stored.get('kind')} study; {_WAY_OUT}")
-    if differing := [
-        name for name in described | stored if stored.get(name) != described.get(name)
-    ]:
+    differing = [name for name in described | stored if stored.get(name) != described.get(name)]
+    if not (differing or _agree(header.get("voltages"), voltages)):
+        differing = ["model"]
+    if differing:
         raise InputError(
             f"{path}: is the checkpoint of a different study, with other "
             f"{', '.join(differing)}; {_WAY_OUT}"
         )
+
+
+def _agree(stored: Any, voltages: Sequence[float]) -> bool:
+    try:
+        return all(abs(a - b) <= _SAME_V for a, b in zip(stored, voltages, strict=True))
+    except (TypeError, ValueError):
+        return False
 
 
 def _read_results(path: StrPath, file: IO[bytes], study: Study, count: int) -> dict[int, Any]:
@@ -125,9 +137,8 @@ def _read_results(path: StrPath, file: IO[bytes], study: Study, count: int) -> d
 
 
 def _digest(value: Any) -> str:
-    return hashlib.sha256(json.dumps(value, default=_plain, sort_keys=True).encode()).hexdigest()[
-        :16
-    ]
+    text = json.dumps(value, default=_plain, sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 def _plain(value: Any) -> Any:

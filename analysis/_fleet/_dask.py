@@ -16,7 +16,7 @@ def dask_executor(address: str) -> Iterator[tuple[Executor, int]]:
     try:
         from distributed import Client
     except ImportError as error:
-        raise InputError("a scheduler needs Dask: pip install 'paracell[dask]'") from error
+        raise InputError("a scheduler needs the dask extra: pip install distributed") from error
     if not address.strip():
         # Given no address, Dask would start a cluster of its own.
         raise InputError("the scheduler's address is empty; it looks like tcp://HOST:8786")

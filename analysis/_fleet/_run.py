@@ -120,7 +120,7 @@ def run_cases(
         elif study is None:
             raise InputError("this work cannot be kept in a checkpoint")
         else:
-            study = replace(study, settings={**study.settings, "model": _source_keys(models)})
+            study = replace(study, voltages=_trial_voltages(models))
             checkpoint = stack.enter_context(open_checkpoint(fleet.checkpoint, study, len(cases)))
             ledger = _Ledger(len(cases), checkpoint.found)
             ledger.keep = checkpoint.add
@@ -139,12 +139,18 @@ def run_cases(
     return ledger.results  # type: ignore[return-value]
 
 
-def _source_keys(models: Iterable[tuple[int, Chemistry]]) -> list[str]:
-    """These change with the Modelica library, so that results of two models are never mixed."""
-    from ...fmu._bench import Bench
-    from ...fmu._build import source_key
+def _trial_voltages(models: Iterable[tuple[int, Chemistry]]) -> list[float]:
+    """A 1C discharge of each model, by which results of two models are kept apart."""
+    voltages: list[float] = []
+    for cells, chemistry in models:
+        from ...pyfmi_bridge._discharge import discharge_at
 
-    return [source_key(Bench.of(chemistry, cells).sources()) for cells, chemistry in models]
+        times, resistances = range(0, 3600, 200), [0.1 * (1 + k / cells) for k in range(cells)]
+        run = discharge_at(
+            times, [1] * cells, resistances, cells, chemistry=chemistry, tolerance=None
+        )
+        voltages += run.voltage_V.round(7).tolist()
+    return voltages
 
 
 def _parcels(models: Iterable[tuple[int, Chemistry]]) -> list[Any]:

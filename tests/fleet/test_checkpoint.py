@@ -1,6 +1,10 @@
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pytest
 
+from paracell.analysis import sweep
 from paracell.analysis._fleet import Failure, Fleet, Study, run_cases
 from paracell.fmu import InputError, OcvTable
 
@@ -102,3 +106,10 @@ def test_results_of_another_model_are_not_resumed(path):
     run_cases(abs, [1], models=[(2, "wong2024")], **study)
     with pytest.raises(InputError, match="other model;"):
         run_cases(abs, [1], models=[(2, "nmc-graphite")], **study)
+
+
+def test_a_checkpoint_of_format_1_resumes_in_every_release(path):
+    shutil.copy(Path(__file__).with_name("checkpoint_format_1.jsonl"), path)
+    heights = sweep([0.5, 1], [1], fleet=Fleet(checkpoint=path)).height_V_per_Ah.ravel()
+    # The stored height is made up, so it shows that the case was not run again.
+    assert heights == pytest.approx([0.0123, 0.010647], rel=5e-3)
