@@ -84,6 +84,8 @@ def _bound_by_totals(found: Search, totals: Totals, settings: Settings) -> float
         return None
     conductance = settings.cells / (1 + max(totals.rise - _CELL_SPREAD, 0)) - (settings.cells - 1)
     bound = max(1 / max(conductance, 1e-9), _TIGHTEST_BOUND)
+    if found.convincing and abs(found.best.p[P.PRODUCT]) > np.log(bound):
+        return None
     even, white = found.even, found.noise.whitener(0)
     p = even.p.copy()
     p[P.PRODUCT] = np.log(settings.imbalance_limit)

@@ -90,7 +90,7 @@ class Group:
             self.trace.load_A,
             chemistry=chemistry,
             initial_soc=soc,
-            tolerance=1e-7,
+            tolerance=1e-9,  # derivatives are differences of runs
         )
 
     def level_V(self, p: Floats) -> float:

@@ -161,7 +161,9 @@ def ranked(results: Iterable[Diagnosis]) -> list[Diagnosis]:
     """Those that most need attention first."""
 
     def urgency(result: Diagnosis) -> tuple[int, float, float]:
-        spread = max(result.imbalance or 0, 1 / (result.capacity_ratio or 1))
+        # What is proved counts, since the estimate of a faint imbalance is mostly noise.
+        imbalance, capacity = result.imbalance_interval, result.capacity_ratio_interval
+        spread = max(imbalance[0] if imbalance else 1, 1 / capacity[1] if capacity else 1)
         order = ("imbalanced", "inconclusive", "balanced").index(result.verdict)
         return order, -round(spread, 2), -(result.even_residual_V or 0)
 
