@@ -1,6 +1,6 @@
 """How fast a discharge is, against other solvers and as it grows.
 
-Usage: python benchmarks/discharge.py [peers] [accuracy] [scaling] [memory] [startup] [export]
+Usage: python benchmarks/discharge.py [memory] [peers] [accuracy] [scaling] [startup] [export]
 Without arguments it runs all parts, which takes a few minutes. It needs the benchmark extra.
 """
 
@@ -67,11 +67,14 @@ def against_peers():
             if error(run := set_up(tolerance)) <= ACCURACY_V:
                 break
         runs[f"{name}, tolerance {tolerance:.0e}"] = run
-    rounds = {name: [] for name in runs}
-    for _ in range(15):
-        for name, run in runs.items():
-            rounds[name].append([seconds(partial(run, *case)) for case in cases])
-    times = {name: np.min(table, axis=0).mean() for name, table in rounds.items()}
+    study = [([80 - d, 40 + d], [2e-3, 2e-3 * (1 + d / 20)]) for d in np.linspace(0, 2, 50)]
+
+    def turn(run):
+        for case in study:
+            run(*case)
+
+    rounds = [[seconds(partial(turn, run)) for run in runs.values()] for _ in range(9)]
+    times = dict(zip(runs, np.median(rounds, axis=0) / len(study), strict=True))
     print(heading("Solver", "Time (ms)", "Times ours", "Largest error (V)"))
     for name in sorted(times, key=times.get):
         ratio = times[name] / times["paracell.discharge"]
@@ -179,10 +182,10 @@ def export():
 
 
 PARTS = {
+    "memory": memory,  # First, before large builds leave free memory in which a leak could hide.
     "peers": against_peers,
     "accuracy": accuracy,
     "scaling": scaling,
-    "memory": memory,
     "startup": startup,
     "export": export,
 }

@@ -42,7 +42,10 @@ def _fnv(filename: str) -> int:
 def _libraries_named_in(texts: Iterable[str], have: set[str], beside: Path) -> list[Path]:
     """The classes in ``beside`` or on MODELICAPATH that the texts name, and theirs in turn."""
     offered: dict[str, Path] = {}
-    for folder in (beside, *filter(None, os.environ.get("MODELICAPATH", "").split(os.pathsep))):
+    for folder in (
+        str(beside),
+        *filter(None, os.environ.get("MODELICAPATH", "").split(os.pathsep)),
+    ):
         for entry in sorted(Path(folder).glob("*"), reverse=True):
             name = entry.name.removesuffix(".mo").split(" ")[0]
             if name not in have and (entry.suffix == ".mo" or (entry / "package.mo").is_file()):
