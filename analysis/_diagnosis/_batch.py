@@ -14,6 +14,7 @@ from ._baseline import Baseline, from_half_cells
 from ._one import diagnose_one
 from ._records import Diagnosis, Evidence, Settings, summary
 from ._sources import Case, Loaded
+from ._threads import one_thread
 
 WARNING = "The reader warns: "
 
@@ -35,7 +36,8 @@ class Job:
             baseline = self.against
             if isinstance(baseline, HalfCells):
                 baseline = from_half_cells("the half-cell curves alone", discharge, baseline)
-            result = _warned(diagnose_one(discharge, baseline, self.settings), warnings)
+            with one_thread():
+                result = _warned(diagnose_one(discharge, baseline, self.settings), warnings)
             results.append(result if self.curves else Diagnosis(**summary(result)))
         return results
 
