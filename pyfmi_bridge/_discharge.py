@@ -78,12 +78,12 @@ def discharge(
     if samples.limit != 0:
         raise InputError(
             f"the cut-off of {cutoff:g} V cannot be reached: cell {samples.limit} is empty after "
-            f"{time:.6g} s, at {last[0]:.4f} V; choose a cut-off above that"
+            f"{time:.6g} s, at {last[0]:.5g} V; choose a cut-off above that"
         )
     if time == 0:
         raise InputError(
             f"the cut-off of {cutoff:g} V cannot be reached: under {current_A:g} A the group "
-            f"starts below it, at {last[0]:.4f} V; lower the cut-off, the current or the resistance"
+            f"starts below it, at {last[0]:.5g} V; lower the cut-off, the current or the resistance"
         )
     return _as_run(samples, values, "min_V")
 

@@ -34,9 +34,9 @@ class Job:
         results = []
         for discharge in discharges:
             baseline = self.against
-            if isinstance(baseline, HalfCells):
-                baseline = from_half_cells("the half-cell curves alone", discharge, baseline)
             with one_thread():
+                if isinstance(baseline, HalfCells):
+                    baseline = from_half_cells("the half-cell curves alone", discharge, baseline)
                 result = _warned(diagnose_one(discharge, baseline, self.settings), warnings)
             results.append(result if self.curves else Diagnosis(**summary(result)))
         return results

@@ -93,8 +93,12 @@ def eliminate(
             small = abs(typical) < _THRESHOLD * largest
             penalty = 8 * (not typical) + 4 * (not lean) + 2 * (unknown in keep) + small
             fill = (len(terms) - 1) * (len(columns[unknown]) - 1)
-            alias = len(terms) <= 2 and all(c.op == "const" for c in terms.values())
-            return penalty, 2 * fill + (terms[unknown].op != "const") - 10**9 * alias
+            alias = len(terms) <= 1 + (rows[index].constant is graph.zero) and all(
+                c.op == "const" for c in terms.values()
+            )
+            # On a tie, dividing by a resistance wins: multiplying by that of an open circuit
+            # would magnify the rounding of a current.
+            return penalty, 2 * fill + (terms[unknown].op == "const") - 10**9 * alias
 
         return min(((rank(unknown), unknown) for unknown in terms), key=lambda pair: pair[0])
 

@@ -72,6 +72,14 @@ def test_branch_currents_stay_accurate_at_ten_microohms(capacity):
     np.testing.assert_allclose(run.cell_current_A, truth.cell_current_A, rtol=0, atol=1e-5)
 
 
+@pytest.mark.parametrize(("cells", "open_cell"), [(2, 0), (2, 1), (3, 0), (3, 1), (3, 2)])
+def test_a_disconnected_cell_leaves_the_voltage_of_the_others(cells, open_cell):
+    resistance = np.where(np.arange(cells) == open_cell, 1e12, 2e-3)
+    run = discharge([60] * cells, resistance, 41.3, period_s=100)
+    truth = oracle.discharge([60] * (cells - 1), [2e-3] * (cells - 1), 41.3, time=run.time_s)
+    np.testing.assert_allclose(run.voltage_V, truth.voltage_V, rtol=0, atol=1e-7)
+
+
 def test_a_72p_group_matches_scipy():
     rng = np.random.default_rng(0)
     capacity, resistance = rng.uniform(4.5, 5, 72), rng.uniform(0.02, 0.03, 72)
