@@ -75,6 +75,8 @@ def discharge(
     limits = [Limit(0, 1, cutoff), *(Limit(1 + cells + k, 1, empty[k]) for k in range(cells))]
     samples = _sample(bench, values, np.arange(count, dtype=float) * period, limits, tolerance)
     time, last = samples.time[-1], samples.table[-1]
+    if samples.limit is None:
+        raise RuntimeError("the cells did not empty although their whole charge was drawn")
     if samples.limit != 0:
         raise InputError(
             f"the cut-off of {cutoff:g} V cannot be reached: cell {samples.limit} is empty after "

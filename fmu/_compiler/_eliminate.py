@@ -17,6 +17,7 @@ from ._graph import Graph, Node, walk
 _THRESHOLD = 0.3
 _VANISHING = 1e-10
 _LONG_ROW = 8
+_SOONER = -(10**9)
 _ARITHMETIC = ("+", "-", "*", "/", "neg", "select")
 
 
@@ -88,23 +89,28 @@ def eliminate(
         if not largest:
             raise Singular(index)
 
+        is_balance = _is_balance(rows[index])
+
         def rank(unknown: Node) -> tuple[int, int]:
             typical, lean = values[unknown]
             small = abs(typical) < _THRESHOLD * largest
             penalty = 8 * (not typical) + 4 * (not lean) + 2 * (unknown in keep) + small
             fill = (len(terms) - 1) * (len(columns[unknown]) - 1)
-            alias = len(terms) <= 1 + (rows[index].constant is graph.zero) and all(
-                c.op == "const" for c in terms.values()
-            )
             # On a tie, dividing by a resistance wins: multiplying by that of an open circuit
             # would magnify the rounding of a current.
-            return penalty, 2 * fill + (terms[unknown].op == "const") - 10**9 * alias
+            cost = 2 * fill + (terms[unknown].op == "const")
+            # Balances go first where that adds no terms, so that they hold to the last bit.
+            if is_balance and len(terms) <= 2:
+                return penalty, cost + 2 * _SOONER
+            return penalty, cost + _SOONER * (is_balance and len(columns[unknown]) <= 2)
 
         return min(((rank(unknown), unknown) for unknown in terms), key=lambda pair: pair[0])
 
     def estimate(index: int) -> tuple[int, int]:
         size = len(rows[index].terms)
-        return (0, size) if size > _LONG_ROW else best(index)[0]
+        if size <= _LONG_ROW:
+            return best(index)[0]
+        return 0, size + _SOONER * _is_balance(rows[index])
 
     queue = [(estimate(index), index) for index in range(len(rows))]
     heapq.heapify(queue)
@@ -131,6 +137,11 @@ def eliminate(
                     columns[unknown].pop(other, None)
             heapq.heappush(queue, (estimate(other), other))
     return list(solved.values())[::-1]
+
+
+def _is_balance(row: Row) -> bool:
+    """Whether all coefficients are numbers, as in Kirchhoff's laws."""
+    return all(coefficient.op == "const" for coefficient in row.terms.values())
 
 
 def _isolate(graph: Graph, row: Row, pivot: Node) -> Row:

@@ -80,6 +80,13 @@ def test_a_disconnected_cell_leaves_the_voltage_of_the_others(cells, open_cell):
     np.testing.assert_allclose(run.voltage_V, truth.voltage_V, rtol=0, atol=1e-7)
 
 
+def test_identical_cells_conserve_charge_over_the_solvers_longest_steps():
+    rng = np.random.default_rng(0)
+    for capacity, resistance in rng.uniform([2, 0.005], [6, 0.02], (200, 2)):
+        run = discharge([capacity] * 3, [resistance] * 3, capacity / 5, period_s=30)
+        assert abs(run.cell_charge_Ah.sum(axis=1) - run.charge_Ah).max() < 1e-11
+
+
 def test_a_72p_group_matches_scipy():
     rng = np.random.default_rng(0)
     capacity, resistance = rng.uniform(4.5, 5, 72), rng.uniform(0.02, 0.03, 72)
