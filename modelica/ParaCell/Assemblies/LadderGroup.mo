@@ -22,25 +22,21 @@ model LadderGroup "Thevenin cells in parallel, each welded to a busbar"
     each final thermal=thermal, final heatCapacity=heatCapacity, final cooling=cooling,
     final initialTemperature=initialTemperature, each final activationEnergy=activationEnergy,
     each final referenceTemperature=referenceTemperature) "The cells";
-  Circuit.Resistor contact[nCells](final resistance=contactResistance) "The welds";
-  Circuit.Resistor busbar[nCells](final resistance=busbarResistance) "The busbar up to each cell";
+  Circuit.Busbar busbar(final nTaps=nCells, final resistance=busbarResistance,
+    final contactResistance=contactResistance) "The busbars and welds";
   Interfaces.HeatPort heatPort if thermal "The surroundings of all cells" annotation (Placement(transformation(extent={{-10,-110},{10,-90}})));
   Units.Current cellCurrent[nCells] = cell.i "Current of the cell";
   Units.Fraction soc[nCells] = cell.soc "State of charge of the cell";
   Units.Temperature temperature[nCells] = cell.T "Temperature of the cell";
 equation
-  connect(p, busbar[1].p);
-  for k in 2:nCells loop
-    connect(busbar[k - 1].n, busbar[k].p);
-  end for;
+  connect(p, busbar.p);
   for k in 1:nCells loop
-    connect(busbar[k].n, contact[k].p);
-    connect(contact[k].n, cell[k].p);
+    connect(busbar.tap[k], cell[k].p);
     connect(cell[k].n, n);
     connect(cell[k].heatPort, heatPort);
   end for;
   annotation (Documentation(info="<html>
 <p>Both terminals are at the first cell's end. Each stretch of the two busbars then carries the same current,
-so one resistor stands for both. The heat of welds and busbars does not reach the cells.</p>
+so one bar stands for both. The heat of welds and busbars does not reach the cells.</p>
 </html>"));
 end LadderGroup;

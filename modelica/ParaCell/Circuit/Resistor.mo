@@ -1,5 +1,5 @@
 within ParaCell.Circuit;
-model Resistor "A contact or a stretch of busbar"
+model Resistor "A lead or a load"
   extends Interfaces.OnePort;
   parameter Units.Resistance resistance(min=0) = 0 "Resistance";
 equation
