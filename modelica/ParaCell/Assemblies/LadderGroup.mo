@@ -28,6 +28,9 @@ model LadderGroup "Thevenin cells in parallel, each welded to a busbar"
   Units.Current cellCurrent[nCells] = cell.i "Current of the cell";
   Units.Fraction soc[nCells] = cell.soc "State of charge of the cell";
   Units.Temperature temperature[nCells] = cell.T "Temperature of the cell";
+initial equation
+  assert(max(resistance + contactResistance + busbarResistance) <= 1e8*min(resistance + contactResistance),
+    "The group's resistances differ by a factor over 1e8, so rounding would spoil its voltage. For an open circuit, take 1e7 times a cell's resistance");
 equation
   connect(p, busbar.p);
   for k in 1:nCells loop
