@@ -46,7 +46,9 @@ def _separator(lines: Sequence[str]) -> str | None:
         return sum(count for count in counts if count > 1)
 
     score = {mark: values(mark) for mark in _SEPARATORS if any(mark in line for line in lines)}
-    if any(score.get(mark, 0) >= len(lines) for mark in "\t;|"):
+    # Among spaces a comma may be the decimal mark, but not one that a space follows.
+    listed = 2 * sum(line.count(", ") > 1 for line in lines) > len(lines)
+    if any(score.get(mark, 0) >= len(lines) for mark in "\t;|" + "," * listed):
         score.pop(" ", None)
     best = max(score, key=score.__getitem__, default=None)
     return best if best and score[best] else None

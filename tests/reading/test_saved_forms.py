@@ -182,6 +182,15 @@ def test_a_date_with_its_time_is_one_column_among_spaces():
     assert_reads_as_the_log(csv_of(columns, " "))
 
 
+@pytest.mark.parametrize("times", [TIMES[5], TIMES[9], TIMES[10]], ids=lambda times: times[0])
+@pytest.mark.parametrize("place", range(4))
+def test_a_space_after_each_comma_does_not_make_spaces_the_separator(times, place):
+    columns = [("Voltage (V)", LOG.voltage), ("Step", LOG.step), ("Current (A)", LOG.current)]
+    columns.insert(place, (times[0], times[2]))
+    for order in (columns, columns[::-1]):
+        assert_reads_as_the_log(csv_of(dict(order), ", "))
+
+
 def test_row_names_without_a_heading_do_not_shift_the_columns():
     names, *body = rows_of(LOG.columns())
     assert_reads_as_the_log(csv_of([names, *([f'"{k}"', *row] for k, row in enumerate(body))]))
