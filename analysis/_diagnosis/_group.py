@@ -77,7 +77,8 @@ def _examined(
     fitter: Fitter, compared: Comparison, settings: Settings, context: Context
 ) -> Examined:
     model, even = fitter.model, compared.even.found
-    good = like_reference(model, totals_of(model, even.values, settings))
+    totals = totals_of(model, even.values, settings)
+    good = like_reference(model, totals)
     odd, fit = odd_cell(fitter, compared, good, settings)
     proved = is_proved(odd.fault, odd.support)
     values = (fit if proved else even).values
@@ -86,7 +87,7 @@ def _examined(
     fit = _closest(fitter, fit) if proved else even
     findings = Findings(
         odd,
-        totals_of(model, values, settings),
+        totals_of(model, values, settings) if proved else totals,
         coverage_of(model, model.states(values)),
         fitter.miss_V(fit),
         neighbours=context.good is not None,

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...fmu._common import Floats
-from .._fitting import Belief, Trace, corrected, stacked, voltage_slopes
+from .._fitting import Belief, Trace, corrected, not_negative, stacked, voltage_slopes
 from ._good_group import like_neighbours
 from ._group import Context
 from ._group_model import GroupModel
@@ -56,13 +56,9 @@ def _learnt(fitter: Fitter, even: Judged) -> Reference:
     residual = fitter.measured - even.found.prediction
     belief, _ = Belief(np.zeros(len(root)), root).given(whitener @ slopes, whitener @ residual)
     record = corrected(reference.record, belief.physical(stacked(reference.record))[0])
-    # The corrections are held at or above zero only to within rounding.
-    record |= {
-        name: record[name].clip(0) for name in ("hysteresisVoltage", "electrolyteResistance")
-    }
     return replace(
         reference,
-        record=record,
+        record=not_negative(record),
         table_roots={
             "reference": belief.thinned(),
             "tables": 0.5 * reference.table_roots["tables"],

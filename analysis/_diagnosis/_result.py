@@ -14,7 +14,7 @@ from ._verdict import Ground, bound, cause_of, is_proved, judge, unusable
 # An interval's top over its bottom, up to which a ratio counts as known.
 _WIDEST_CAPACITY, _WIDEST_RESISTANCE = 1.4, 2.2
 _WIDEST_IMBALANCE = 10.0
-_ROUGH_V = 0.01
+_ROUGH_TOTALS_V = 0.01
 """With a larger miss, the capacity of measured siblings has come out 10 % off."""
 
 
@@ -99,7 +99,7 @@ def describe(blank: Diagnosis, examined: Examined, settings: Settings) -> Diagno
         notes.append(f"The group is taken to be {totals.size:.3g} times the reference's size.")
     elif examined.model.reference.sized and totals.size is None:
         notes.append("The reference's size is unknown; give --reference-size to compare totals.")
-    if found.odd.support.miss_V > _ROUGH_V and ground is not Ground.POOR_FIT:
+    if found.odd.support.miss_V > _ROUGH_TOTALS_V and ground is not Ground.POOR_FIT:
         notes.append("The reference describes this test only roughly, so the totals are rough.")
     result = replace(
         _with_curves(blank, examined, settings),

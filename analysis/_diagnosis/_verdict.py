@@ -40,7 +40,7 @@ _LEAST_OVER_EVEN = {"contact": -4.0, "weak": 0.0, "plateau": 1.5}
 weak cell in four leaves no mark."""
 _LEAST_FOR_TOTALS = {"contact": -12.0, "weak": -45.0}
 """Nor do the totals, where the log favours the fault by more than it has in even groups."""
-_ROUGH_V = 0.0022
+_FALSE_MINIMA_V = 0.0022
 """With a larger miss, the search for a weak cell often ends in a false minimum. That it fits badly
 then rules out nothing."""
 _SIBLING_SCATTER = {"contact": 0.1, "weak": 0.03}
@@ -112,7 +112,7 @@ def _reach(trial: Trial, chi2: float, threshold: float, likeliest: float) -> flo
 
 
 def _is_rough(found: Findings) -> bool:
-    return max(found.miss_V, found.odd.support.miss_V) > _ROUGH_V
+    return max(found.miss_V, found.odd.support.miss_V) > _FALSE_MINIMA_V
 
 
 def _by_log(found: Findings, fault: Fault, trial: Trial) -> float | None:

@@ -16,6 +16,7 @@ from ._corrections import corrected as corrected
 from ._corrections import correction_priors as correction_priors
 from ._corrections import falling as falling
 from ._corrections import has_plateau as has_plateau
+from ._corrections import not_negative as not_negative
 from ._corrections import stacked as stacked
 from ._corrections import voltage_slopes as voltage_slopes
 from ._electrode_choice import balance_half_cells as balance_half_cells

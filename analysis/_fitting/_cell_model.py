@@ -8,7 +8,7 @@ import numpy as np
 
 from ...fmu._common import Floats
 from .._inference import Parameter, Prior, Values
-from ._corrections import PROFILE
+from ._corrections import PROFILE, not_negative
 from ._simulation import SWITCHING, binned_voltage, data_values, states_along
 from ._trace import Trace
 
@@ -113,9 +113,7 @@ class CellModel:
         numbers["electrolyteTime"] += _LEAST_ELECTROLYTE_S
         level = numbers.pop("electrolyteResistance") + self.tables["electrolyteResistance"]
         record = {name: np.asarray(value) for name, value in numbers.items()} | dict(self.tables)
-        # The corrections are held at or above zero only to within rounding.
-        gap = np.maximum(record["hysteresisVoltage"], 0)
-        return record | {"electrolyteResistance": np.maximum(level, 0), "hysteresisVoltage": gap}
+        return not_negative(record | {"electrolyteResistance": level})
 
     def _settings(self, record: Mapping[str, Floats], values: Values, k: int) -> dict[str, Floats]:
         start = values.get(f"top {k}", 1) - self.traces[k].reach_Ah[1] / self.capacity_Ah

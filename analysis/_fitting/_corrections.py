@@ -66,6 +66,12 @@ def corrected(record: Mapping[str, Floats], correction: Floats) -> dict[str, Flo
     return dict(record) | dict(zip(TABLES, parts, strict=True))
 
 
+def not_negative(record: Mapping[str, Floats]) -> dict[str, Floats]:
+    """The record with its resistance and gap at or above zero, which `physical` holds roughly."""
+    names = "electrolyteResistance", "hysteresisVoltage"
+    return dict(record) | {name: np.maximum(record[name], 0) for name in names}
+
+
 def _margins(tables: Floats) -> Floats:
     """What may not be negative in stacked tables: each fall of a potential, resistance and gap."""
     negative, positive, resistance, hysteresis, _ = np.split(tables, list(_STARTS.values())[1:])
