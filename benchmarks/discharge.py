@@ -37,11 +37,6 @@ def seconds(function, clock=time.process_time):
     return clock() - start
 
 
-def best_of(function, repeats):
-    function()
-    return min(seconds(function) for _ in range(repeats))
-
-
 def ours(capacity, resistance):
     run = discharge(capacity, resistance, peers.CURRENT, cutoff_V=peers.CUTOFF)
     return run.time_s, run.voltage_V
@@ -100,7 +95,9 @@ def spread(series, parallel):
 
 
 def scaling():
+    """The sizes take turns, so that a busy machine slows them all alike."""
     print(heading("Cells", "Samples", "Time (ms)", "ns per cell and sample"))
+    runs = {}
     sizes = [(1, 2), (1, 8), (1, 32), (1, 72), (96, 4), (1, 720)]
     for series, parallel, period in [(*size, 1.0) for size in sizes] + [
         (1, 2, 0.1),
@@ -114,7 +111,9 @@ def scaling():
             )
         else:
             run = partial(simulate, pack, Step(current_A=-current, min_group_V=3), period_s=period)
-        samples, taken = run().time_s.size, best_of(run, 7)
+        runs[series, parallel, run().time_s.size] = run
+    turns = [[min(seconds(run), seconds(run)) for run in runs.values()] for _ in range(7)]
+    for (series, parallel, samples), taken in zip(runs, np.min(turns, axis=0), strict=True):
         each = 1e9 * taken / samples / series / parallel
         print(f"| {series}s{parallel}p | {samples} | {1e3 * taken:.2f} | {each:.1f} |")
 
