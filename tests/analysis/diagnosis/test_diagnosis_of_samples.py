@@ -65,6 +65,15 @@ def test_the_measured_uneven_pair_is_found_from_one_cells_ocv_table(data):
     assert (result.verdict, result.cause) == ("imbalanced", "high resistance")
 
 
+def test_the_measured_uneven_pair_is_not_cleared_by_the_table_that_fits_it_worse(data):
+    folder = data / "measured" / "parallel"
+    (result,) = diagnose(
+        folder / "weng_2p_c10.csv", chemistry=folder / "weng_params_cell151805.csv"
+    )
+    assert result.verdict == "inconclusive"
+    assert "model error could do as much" in result.reason
+
+
 def test_the_measured_ladder_is_found_against_its_even_twin(data):
     files = [data / f"measured/parallel/stanford_4p_{name}.csv" for name in ("ladder", "even")]
     ladder, even = diagnose(files, reference=files[1], cells=4, fleet=HERE)
