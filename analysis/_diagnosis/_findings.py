@@ -101,7 +101,6 @@ class Coverage:
 
     span: float
     lowest_soc: float
-    highest_soc: float
     rate_C: float
     charges_to_full: bool
     rests_after: bool

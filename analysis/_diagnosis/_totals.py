@@ -89,7 +89,6 @@ def coverage_of(model: GroupModel, states: Mapping[str, Floats]) -> Coverage:
     return Coverage(
         trace.span_Ah / capacity_Ah,
         float(soc.min()),
-        float(soc.max()),
         trace.usual_A / capacity_Ah,
         bool((soc[trace.load[:, 0] > 0] > 0.95).any()),
         bool(trace.elapsed_s[-1] - trace.elapsed_s[trace.loaded][-1] > 300),

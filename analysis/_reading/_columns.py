@@ -23,7 +23,6 @@ class Column:
     values: Floats
     unit: str | None
     numbers: tuple[int, ...] = ()
-    rescaled: bool = False
 
 
 @dataclass(frozen=True)

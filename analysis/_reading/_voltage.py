@@ -19,10 +19,7 @@ from ._units import to_volts
 def _volts(columns: Columns, found: list[Column]) -> list[Column]:
     given = columns.options.get("voltage_unit")
     converted = [to_volts(c.name, c.values, c.unit, given, columns.notes) for c in found]
-    return [
-        replace(c, values=values, unit="V", rescaled=values is not c.values)
-        for c, values in zip(found, converted, strict=True)
-    ]
+    return [replace(c, values=values, unit="V") for c, values in zip(found, converted, strict=True)]
 
 
 def _channels(columns: Columns, indices: list[int]) -> list[Column]:
@@ -44,7 +41,7 @@ def _channels(columns: Columns, indices: list[int]) -> list[Column]:
         for k in family:
             column = found.get(k) or Column(names[k], blank, None, columns.table.labels[k].numbers)
             values = column.values if factor == 1 else column.values * factor
-            found[k] = replace(column, values=values, unit="V", rescaled=factor != 1)
+            found[k] = replace(column, values=values, unit="V")
     return [found[k] for k in indices if k in found]
 
 

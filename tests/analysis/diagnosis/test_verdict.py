@@ -20,7 +20,7 @@ from paracell.analysis._diagnosis._verdict import Ground, bound, cause_of, judge
 
 SETTINGS = Settings()
 ONE = Range(1, 1, 1)
-FULL_TEST = Coverage(0.95, 0.02, 1, 0.5, charges_to_full=False, rests_after=True, plateau=False)
+FULL_TEST = Coverage(0.95, 0.02, 0.5, charges_to_full=False, rests_after=True, plateau=False)
 CONTACT = Trial(log(1.48), log(1.48), over_even=40)
 WEAK = Trial(-log(0.87), -log(0.87), over_even=12, tuning=4)
 """Both are plainly ruled out."""
