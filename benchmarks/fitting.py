@@ -58,6 +58,14 @@ def cases(data, calce):
         yield "a123", [slow, drives[0]], drives[1:]
 
 
+def missed(result):
+    """The size of a replay's miss, and how much of its square lies near empty."""
+    miss_V = result.run.voltage_V - result.measured_V
+    low = np.nansum(miss_V[result.run.soc.ravel() < 0.2] ** 2) / np.nansum(miss_V**2)
+    median_mV = 1e3 * np.nanmedian(np.abs(miss_V))
+    return f"{1e3 * result.rms_miss_V:6.1f} mV RMS, median {median_mV:.1f}, {low:.0%} below 20% SOC"
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help="the cases to run (default: all)")
@@ -82,9 +90,7 @@ def main():
             except InputError as error:
                 print(f"  refused    {label:42} {error}")
                 continue
-            median_V = np.nanmedian(np.abs(result.run.voltage_V - result.measured_V))
-            miss = f"{1e3 * result.rms_miss_V:6.1f} mV RMS, median {1e3 * median_V:.1f}"
-            print(f"  predicted  {label:42} {miss}", flush=True)
+            print(f"  predicted  {label:42} {missed(result)}", flush=True)
 
 
 if __name__ == "__main__":
