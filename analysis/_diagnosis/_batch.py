@@ -53,6 +53,7 @@ class Job:
     options: ReadOptions
     curves: bool
 
+    @one_thread()
     def groups(self, test: Test) -> list[Group]:
         """The test's channels, each with what its neighbours tell."""
         against = self.against
@@ -61,16 +62,14 @@ class Job:
         channels = channels_of(test, float(against.record["referenceTemperature"]))
         sound = {one: one.trace for one in channels if one.trace and not one.blank.alerts}
         try:
-            with one_thread():
-                against, contexts = with_neighbours(
-                    list(sound.values()), against, self.settings.cells
-                )
+            against, contexts = with_neighbours(list(sound.values()), against, self.settings.cells)
         except (InputError, np.linalg.LinAlgError):
             against = replace(against, notes=(*against.notes, _ALONE))
             contexts = [Context()] * len(sound)
         told = dict(zip(sound, contexts, strict=True))
         return [Group(channel, against, told.get(channel, Context())) for channel in channels]
 
+    @one_thread()
     def diagnose(self, group: Group) -> list[Diagnosis]:
         """Whatever stands in the way of a fit becomes the reason for no verdict."""
         channel, against, settings = group.channel, group.against, self.settings
@@ -88,13 +87,12 @@ class Job:
         if channel.trace is None:
             return [result]
         try:
-            with one_thread():
-                if isinstance(against, HalfCells):
-                    against = _balanced_on(channel.trace, against)
-                examined = examine(channel.trace, against, settings, group.context)
-                result = describe(result, examined, settings)
-                if settings.method == "peak":
-                    result = by_peak(result, examined, settings)
+            if isinstance(against, HalfCells):
+                against = _balanced_on(channel.trace, against)
+            examined = examine(channel.trace, against, settings, group.context)
+            result = describe(result, examined, settings)
+            if settings.method == "peak":
+                result = by_peak(result, examined, settings)
         except (InputError, np.linalg.LinAlgError):
             return [
                 without_fit(result, "Poor fit: the model cannot follow this log.", POOR_FIT_ADVICE)

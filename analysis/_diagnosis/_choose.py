@@ -144,7 +144,7 @@ def _fitted(
     penalty = _stated_resistance(known.resistance_ohm, trace) if known.resistance_ohm else None
 
     def fit(folder: Path) -> None:
-        with one_thread(), progress_bar("Fitting the reference", 0, STEPS, progress) as advance:
+        with progress_bar("Fitting the reference", 0, STEPS, progress) as advance:
             fitted = calibrate([trace], half, lambda: advance(1), penalty, known.left_out)
             check_misses(fitted)
             (folder / "reference").write_bytes(pickle.dumps(from_calibration("", fitted)))
@@ -165,6 +165,7 @@ def _fitted(
     return replace(reference, name=name)
 
 
+@one_thread()
 def choose(
     known: Known, cases: Sequence[Case], which: Which, options: ReadOptions, progress: bool
 ) -> Reference | HalfCells:

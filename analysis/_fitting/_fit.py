@@ -138,6 +138,7 @@ def _electrodes(fitted: Calibration) -> str:
     )
 
 
+@one_thread()
 def fit(
     sources: Source | Sequence[Source],
     *,
@@ -182,7 +183,7 @@ def fit(
         warnings += [f"{name}: {warning}" for warning in recording.warnings]
     first = _nearest_to_rest(traces)
     check_depth(first)
-    with one_thread(), progress_bar("Fitting", 0, STEPS, progress) as advance:
+    with progress_bar("Fitting", 0, STEPS, progress) as advance:
         fitted = calibrate(
             [first, *(t for t in traces if t is not first)], half, lambda: advance(1)
         )

@@ -1,9 +1,11 @@
 import csv
 import json
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_limits
 
 from paracell.analysis._diagnosis import _batch, diagnose
 from paracell.analysis._diagnosis._records import summary
@@ -115,6 +117,19 @@ def test_workers_do_not_change_the_results(files, halves):
     with ThreadPoolExecutor(2) as threads:
         assert results(Fleet(executor=threads)) == here
     assert results(Fleet(workers=2)) == here
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("route", ["chemistry", "parameters", "electrodes"])
+def test_the_threads_of_linear_algebra_do_not_change_the_results(files, halves, route):
+    cell = Path(__file__).parents[3] / "examples" / "sample_cell.toml"
+    known = {"chemistry": "wong2024", "parameters": cell, "electrodes": halves}[route]
+
+    def result(threads):
+        with threadpool_limits(threads, "blas"):
+            return summary(*diagnose(files[1], **{route: known}, fleet=Fleet(workers=1)))
+
+    assert result(2) == result(1)
 
 
 def test_a_checkpoint_resumes_until_a_file_changes(files, halves, tmp_path, monkeypatch):
