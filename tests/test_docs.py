@@ -114,7 +114,7 @@ def readers_folder(once, tmp_path, monkeypatch):
         monkeypatch.setattr(module, "diagnose_each", diagnose_each)
 
 
-LONG = {"vehicle.md", "cells.md", "studies.md"}
+LONG = {"module.md", "paper.md", "vehicle.md", "cells.md", "studies.md"}
 
 
 @pytest.mark.usefixtures("readers_folder")

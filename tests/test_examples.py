@@ -33,6 +33,7 @@ def test_the_diagnosis_finds_the_storage_modules_bad_weld_and_no_other(tmp_path)
     assert (tmp_path / "storage.png").is_file()
 
 
+@pytest.mark.long
 def test_the_vehicles_package_runs_alike_in_two_independent_runners(tmp_path):
     assert "5.27 km" in run("vehicle/run.py", tmp_path)
     assert (tmp_path / "vehicle.png").is_file()

@@ -68,6 +68,7 @@ def test_the_wheel_holds_every_file_and_runs(checkout, tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
+@pytest.mark.long
 def test_it_installs_from_a_git_url(checkout, tmp_path):
     author = [
         "-c",

@@ -65,6 +65,7 @@ def test_a_charge_shows_a_bad_weld_at_any_logging_rate():
     assert slow.imbalance == pytest.approx(fast.imbalance, rel=0.05)
 
 
+@pytest.mark.long
 def test_a_bad_busbar_before_half_of_the_cells_is_named():
     pack = aged([0] * 4, contact_resistance_ohm=[[0, 0, 0.04, 0.04]])
     (result,) = diagnosed(logged(pack), cells=4)

@@ -69,6 +69,7 @@ def test_a_cell_fitted_to_an_even_group_predicts_one_cell_on_another_load(
     ],
     ids=["another chemistry", "a like chemistry", "another number of cells"],
 )
+@pytest.mark.long
 def test_files_of_different_cells_get_a_warning_or_no_file(
     cli, electrodes, tmp_path, other, refused
 ):

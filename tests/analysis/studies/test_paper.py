@@ -19,6 +19,7 @@ def columns(path):
     return np.genfromtxt(path, delimiter=",", names=True)
 
 
+@pytest.mark.long
 def test_the_command_writes_every_figure_with_its_data_and_reports_failing_claims(cli, tmp_path):
     folder = tmp_path / "new" / "paper"
     outcome = cli("paper", "-o", folder)
