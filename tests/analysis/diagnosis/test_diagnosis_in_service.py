@@ -9,6 +9,7 @@ from paracell.analysis import Fleet, diagnose, read
 from paracell.fmu import Cell, Pack
 from paracell.pyfmi_bridge import Step, simulate
 
+pytestmark = pytest.mark.long
 CELL = Cell.load(Path(__file__).parents[3] / "examples" / "sample_cell.toml")
 REST = Step(current_A=0, duration_s=600)
 DISCHARGE = [REST, Step(c_rate=-0.5, min_group_V=2.9), REST]
@@ -65,7 +66,6 @@ def test_a_charge_shows_a_bad_weld_at_any_logging_rate():
     assert slow.imbalance == pytest.approx(fast.imbalance, rel=0.05)
 
 
-@pytest.mark.long
 def test_a_bad_busbar_before_half_of_the_cells_is_named():
     pack = aged([0] * 4, contact_resistance_ohm=[[0, 0, 0.04, 0.04]])
     (result,) = diagnosed(logged(pack), cells=4)

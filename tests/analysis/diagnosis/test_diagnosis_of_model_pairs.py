@@ -11,6 +11,7 @@ from paracell.analysis._parallel import Fleet
 from paracell.fmu import InputError
 from paracell.pyfmi_bridge import discharge
 
+pytestmark = pytest.mark.long
 HERE = Fleet(workers=1)
 NMC = {"chemistry": "nmc-graphite"}
 
@@ -24,7 +25,6 @@ def covers(interval, truth):
     return interval[0] <= truth <= interval[1]
 
 
-@pytest.mark.long
 def test_random_pairs_are_estimated_within_two_per_cent_and_covered(pair):
     rng = np.random.default_rng(7)
     ratios = rng.uniform([0.5, 1], [1, 2], (20, 2))
@@ -126,7 +126,6 @@ def test_a_window_without_a_peak_gives_no_verdict(pair):
     assert (result.verdict, result.imbalance) == ("inconclusive", None)
 
 
-@pytest.mark.long
 def test_a_reference_may_have_another_size_and_no_rest(group, pair, halves):
     reference = group([5], [24e-3], 3e-4, current=5 / 3, rest=False, seed=5)
     pairs = [pair(1, b, 3e-4, rest=False) for b in (1, 2)]
@@ -136,7 +135,6 @@ def test_a_reference_may_have_another_size_and_no_rest(group, pair, halves):
     assert good.relative_capacity == pytest.approx(1, abs=0.005)
 
 
-@pytest.mark.long
 def test_matching_totals_do_not_excuse_a_weak_cell(pair, even):
     result = one(pair(0.6, 1), reference=even)
     assert result.verdict == "imbalanced"
@@ -187,7 +185,6 @@ def test_the_wrong_chemistry_is_a_poor_fit(pair):
     assert "Poor fit" in result.reason
 
 
-@pytest.mark.long
 def test_groups_at_other_states_of_charge_are_compared_with_their_median(pair, halves):
     states = [(1, 1), (1, 0.96), (2, 0.98), (1, 0.99), (1, 0.97)]
     pairs = [pair(1, b, 3e-4, soc=z, seed=k) for k, (b, z) in enumerate(states)]
