@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...fmu._common import InputError, StrPath
-from ._options import ReadOptions
+from ._common import ReadOptions
 
 _DOCUMENTS = (".checkpoint", ".htm", ".html", ".json", ".md", ".toml")
 """Text with many numbers in it, for which the reader could only name a puzzling fault."""

@@ -5,16 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from ...fmu._common import Floats, InputError
-from ._columns import Columns
-from ._dates import times
-from ._names import SIZE
-from ._numbers import numbers
+from ._cleaning import signals_from
+from ._columns import Columns, choose_voltage
+from ._common import SIZE, Notes, Table, listed, numbers, times
+from ._formats import open_table
 from ._read import blaming_source
-from ._signals import signals_from
-from ._source import open_table
 from ._survey import survey
-from ._table import Notes, Table, listed
-from ._voltage import choose_voltage
 
 _FIELDS = {"current": "current_A", "power": "power_W"}
 

@@ -10,18 +10,12 @@ import numpy as np
 import polars as pl
 
 from ...fmu._common import Floats, InputError, blaming
-from ._columns import Columns
-from ._counters import timeless_recording
-from ._joining import joined
-from ._names import fold
-from ._numbers import numbers
-from ._options import ReadOptions, check_options, columns_given
+from ._cleaning import joined, signals_from
+from ._columns import Columns, choose_voltage, timeless_recording
+from ._common import NotALog, Notes, ReadOptions, check_options, columns_given, fold, numbers
+from ._formats import open_table
 from ._recording import recording_from
-from ._records import Recording
-from ._signals import signals_from
-from ._source import open_table
-from ._table import NotALog, Notes
-from ._voltage import choose_voltage
+from ._results import Recording
 
 
 def _name_of(source: Any) -> str:

@@ -6,15 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ...fmu._common import Floats, InputError
-from ._arrays import Indices, filled, middle, thin
-from ._constant_current import FEWEST_ROWS, Finder, Stretch
-from ._excursions import REST_SHARE
-from ._log import Log
-from ._options import ReadOptions
-from ._records import Charge, Discharge, Kind, Recording
-from ._signals import Signals
+from ._cleaning import Signals
+from ._common import Indices, Notes, ReadOptions, counted, duration_text, filled, middle, thin
+from ._results import Charge, Discharge, Kind, Log, Recording
+from ._steps import FEWEST_ROWS, REST_SHARE, Finder, Stretch
 from ._survey import Survey, survey
-from ._table import Notes, counted, duration_text
 
 Rows = slice | Indices
 

@@ -8,18 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...fmu._common import Floats, InputError
-from ._arrays import filled, thin
-from ._channels import channel_alert, screen_groups, screen_terminals, string_voltage
-from ._constant_current import Finder, Stretch
-from ._drift import drift_alerts
-from ._excursions import REST_SHARE
-from ._gaps import delivered_charge, find_gaps
-from ._log import Alert, Log
-from ._options import ReadOptions
-from ._readings import typical_string
-from ._signals import Signals
-from ._steps import find_steps
-from ._table import Notes, counted
+from ._alerts import channel_alert, drift_alerts, screen_groups, screen_terminals
+from ._cleaning import Signals, delivered_charge, find_gaps
+from ._common import Notes, ReadOptions, counted, filled, string_voltage, thin, typical_string
+from ._results import Alert, Log
+from ._steps import REST_SHARE, Finder, Stretch, find_steps
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from made_logs import BDF, CHARGES_AH, LOG, charges, csv_of, rows_of, workbook_of
 
-from paracell.analysis._reading import _frames, _source, read
+from paracell.analysis._reading import read
+from paracell.analysis._reading._formats import _frames, _source
 from paracell.fmu._common._errors import InputError
 
 CSV = csv_of(LOG.columns())

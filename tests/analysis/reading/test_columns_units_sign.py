@@ -16,7 +16,7 @@ from made_logs import (
 )
 
 from paracell.analysis._reading import read
-from paracell.analysis._reading._names import column_label
+from paracell.analysis._reading._common._names import column_label
 from paracell.fmu._common._errors import InputError
 
 T, V, A = LOG.time, LOG.voltage, LOG.current

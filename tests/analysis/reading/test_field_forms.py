@@ -29,7 +29,7 @@ from made_logs import (
 from scipy.io import savemat
 
 from paracell.analysis import read, read_protocol
-from paracell.analysis._reading import _source
+from paracell.analysis._reading._formats import _source
 from paracell.fmu import InputError
 from paracell.fmu._common import read_toml, write_csv
 from paracell.pyfmi_bridge import Run

@@ -1,0 +1,5 @@
+"""The third stage: columns become signals in our units and sign, less false readings."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

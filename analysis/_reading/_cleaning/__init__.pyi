@@ -1,0 +1,9 @@
+from ._gaps import SHORTEST_GAP_S as SHORTEST_GAP_S
+from ._gaps import delivered_charge as delivered_charge
+from ._gaps import find_gaps as find_gaps
+from ._joining import joined as joined
+from ._readings import leap_V as leap_V
+from ._readings import without_spikes as without_spikes
+from ._readings import zero_readings as zero_readings
+from ._signals import Signals as Signals
+from ._signals import signals_from as signals_from

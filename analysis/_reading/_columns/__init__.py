@@ -1,0 +1,5 @@
+"""The second stage: which columns hold the time, the voltages and the current."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,61 @@
+"""What a user can tell the reader, where a file does not speak for itself."""
+
+from collections.abc import Sequence
+from math import inf
+from typing import TypedDict, cast
+
+from ....fmu._common import InputError
+
+_CHOICES = {
+    "time_unit": ("ms", "s", "min", "h", "d"),
+    "voltage_unit": ("V", "mV", "uV"),
+    "current_unit": ("A", "mA", "uA"),
+    "charge_unit": ("Ah", "mAh", "uAh"),
+    "discharge_sign": ("negative", "positive"),
+    "decimal": ("point", "comma"),
+}
+
+
+class ReadOptions(TypedDict, total=False):
+    """The keyword arguments of `read`. Each has a flag of the same name."""
+
+    time_column: str
+    voltage_column: str | Sequence[str]
+    current_column: str | Sequence[str]
+    charge_column: str
+    state_column: str
+    temperature_column: str
+    time_unit: str
+    voltage_unit: str
+    current_unit: str
+    charge_unit: str
+    discharge_sign: str
+    sheet: str
+    encoding: str
+    decimal: str
+    min_duration_s: float
+    current_tolerance: float
+
+
+def columns_given(options: ReadOptions, role: str) -> list[str]:
+    """The columns that the user named for a role such as "voltage"."""
+    value = dict(options).get(f"{role}_column")
+    if value is None:
+        return []
+    return [str(name) for name in (value if isinstance(value, list | tuple) else [value])]
+
+
+def check_options(options: ReadOptions) -> ReadOptions:
+    """Refuse unknown names and impossible values, and leave out those that are None."""
+    if unknown := options.keys() - ReadOptions.__annotations__.keys():
+        raise TypeError(f"read() got an unexpected keyword argument {min(unknown)!r}")
+    given = {key: value for key, value in options.items() if value is not None}
+    for key, choices in _CHOICES.items():
+        if given.get(key, choices[0]) not in choices:
+            raise InputError(f"{key} must be one of {', '.join(choices)}, not {given[key]!r}")
+    checked = cast(ReadOptions, given)
+    if not 0 <= checked.get("min_duration_s", 0) < inf:
+        raise InputError("--min-duration must be a number of seconds, zero or more")
+    if not 0 < checked.get("current_tolerance", 0.1) < 1:
+        raise InputError("--current-tolerance must be a fraction between 0 and 1, such as 0.05")
+    return checked

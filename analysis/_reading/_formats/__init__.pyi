@@ -1,0 +1,1 @@
+from ._source import open_table as open_table

@@ -1,0 +1,5 @@
+"""What reading gives: a recording, its log, and its charges and discharges."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

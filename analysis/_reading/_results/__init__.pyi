@@ -1,0 +1,12 @@
+from ._log import Alert as Alert
+from ._log import AlertKind as AlertKind
+from ._log import Log as Log
+from ._log import LogStep as LogStep
+from ._log import StepKind as StepKind
+from ._records import Charge as Charge
+from ._records import ConstantCurrent as ConstantCurrent
+from ._records import Discharge as Discharge
+from ._records import Kind as Kind
+from ._records import Recording as Recording
+from ._records import Which as Which
+from ._records import pick_curves as pick_curves
