@@ -82,6 +82,7 @@ def survey(source: str, signals: Signals, options: ReadOptions, notes: Notes) ->
         tuple(gaps.tolist()),
         tuple(sorted(alerts, key=lambda alert: alert.start_s)),
         _date(signals.epoch_s),
+        signals.temperatures_C,
     )
     return Survey(log, voltage, stretches, finder)
 

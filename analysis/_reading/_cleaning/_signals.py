@@ -47,6 +47,8 @@ class Signals:
     """Whether the file counts discharge as positive."""
     epoch_s: float | None = None
     """The date of the first row, in seconds from 1970."""
+    temperatures_C: dict[str, Floats] = field(default_factory=dict)
+    """Every temperature sensor, by its name."""
 
 
 def _branches(

@@ -93,6 +93,8 @@ class Log:
     gaps: tuple[int, ...] = ()
     alerts: tuple[Alert, ...] = ()
     started: datetime | None = None
+    temperatures_C: dict[str, Floats] = field(default_factory=dict, repr=False)
+    """Every temperature sensor, by its name."""
 
     def plot(self) -> "Figure":
         """The voltage of each group, the current and any temperature, over time."""
