@@ -105,6 +105,9 @@ def joined(files: Sequence[Named], notes: Notes) -> Signals:
     def group(name: str) -> Floats:
         return column(lambda part: part.group_V.get(name))
 
+    def sensor(name: str) -> Floats:
+        return column(lambda part: part.temperatures_C.get(name))
+
     def branches(name: str | None) -> list[Floats]:
         cells = zip(*(part.branch_A[name] for part in parts), strict=True)
         return [np.concatenate([x[k:] for x, k in zip(c, firsts, strict=True)]) for c in cells]
@@ -128,4 +131,7 @@ def joined(files: Sequence[Named], notes: Notes) -> Signals:
         all(part.swapped for part in parts),
         tuple(map(int, joints)),
         epoch_s=parts[0].epoch_s,
+        temperatures_C={
+            name: sensor(name) for name in dict.fromkeys(n for p in parts for n in p.temperatures_C)
+        },
     )

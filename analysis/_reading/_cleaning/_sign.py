@@ -10,6 +10,8 @@ from .._common import Indices, Notes, changes_over, middle, thin
 CHECKED_ROWS = 100_000
 _MANY_JUMPS = 10
 """So many jumps of the voltage, nine in ten of them one way, are no chance."""
+_FEWEST_CHANGES, _SIGNIFICANT = 8, 5.0
+"""Changes of current that a regression needs, and standard errors that leave no doubt."""
 
 
 class UnclearSignError(InputError):
@@ -67,6 +69,32 @@ def _ohmic_votes(voltage: Floats, current: Floats) -> Floats:
     change, jump = current[after] - current[before], voltage[after] - voltage[before]
     lasting = np.abs(change) > 0.1 * np.abs(current).max()
     return np.asarray(np.sign(change * jump)[lasting & (jump != 0)])
+
+
+def _response(time: Floats, voltage: Floats, current: Floats) -> float:
+    """By how many standard errors the voltage rises with the current. Negative if it falls.
+
+    Each change of voltage is regressed on the charge passed, and on the change of current in
+    its own row and in those beside it, since a logger may sample the two apart. The sum of those
+    three coefficients is a resistance. No load need last, so this holds in a sparse log too.
+    """
+    steps = np.diff(time)
+    if np.count_nonzero(steps) < _FEWEST_CHANGES:
+        return 0.0
+    logged = steps <= 10 * np.quantile(steps[steps > 0], 0.25)
+    change = np.pad(np.diff(current) * logged, 1)
+    passed = steps * (current[1:] + current[:-1])
+    design = np.column_stack((change[:-2], change[1:-1], change[2:], passed))[logged]
+    move = np.diff(voltage)[logged]
+    if np.count_nonzero(np.abs(design[:, 1]) > 0.05 * np.abs(current).max()) < _FEWEST_CHANGES:
+        return 0.0
+    scale = np.abs(design).max(axis=0) + 1e-300
+    design /= scale
+    inverse = np.linalg.pinv(design.T @ design)
+    # White's standard error, as the misses grow with the changes.
+    weights = design @ (inverse @ (np.array([1, 1, 1, 0]) / scale))
+    residual = move - design @ (inverse @ (design.T @ move))
+    return float(weights @ move / (np.linalg.norm(weights * residual) + 1e-300))
 
 
 def _jumps_both_ways(voltage: Floats, current: Floats) -> bool:
@@ -155,6 +183,8 @@ def orient(
     agreement = float(jumps.mean()) if dynamic else _agreement(t, v, i)
     if abs(agreement) <= 0.6 and jumps.size >= 2 and abs(jumps.mean()) > 0.6:
         agreement = float(jumps.mean())
+    if abs(response := _response(t, v, i)) > _SIGNIFICANT:
+        agreement = np.sign(response)
     seen = None if abs(agreement) <= 0.6 else "negative" if agreement > 0 else "positive"
     if given:
         sign, basis = given, "as given"

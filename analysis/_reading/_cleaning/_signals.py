@@ -14,6 +14,7 @@ from .._columns import (
     choose_clock,
     choose_counters,
     choose_current,
+    choose_temperatures,
     current_from,
     first_date,
     missing,
@@ -159,7 +160,8 @@ def signals_from(columns: Columns, volts: Measured) -> Signals:
     if epoch_s is not None:
         time = _times(rows.time - rows.time[0], SIZE[seconds.unit])
     signed = _signed(columns, rows, time, voltage, current)
-    temperature = columns.temperature()
+    sensors = choose_temperatures(columns)
+    temperatures = _by_name(sensors, rows)
     branches = [_times(rows.readings(c.values), SIZE[c.unit or amperes.unit]) for c in amps.parts]
     if signed is not current and branches:
         flipped = signed != current
@@ -179,32 +181,31 @@ def signals_from(columns: Columns, volts: Measured) -> Signals:
         chosen.append(
             f"{len(volts.parts)} groups in series: {listed((c.name for c in volts.parts), 6)}"
         )
-    if temperature:
-        chosen.append(f"temperature: {temperature.name!r}")
+    if sensors:
+        chosen.append(f"temperature: {listed((c.name for c in sensors), 4)}")
     notes.inferences[columns.place : columns.place] = chosen
-    names = [c.name for c in volts.parts]
     return Signals(
         time,
         None if volts.summed else _times(rows.readings(volts.whole.values), -1 if swapped else 1),
         signed,
-        _plausible(rows.readings(temperature.values)) if temperature else None,
-        {
-            c.name if names.count(c.name) == 1 else f"{c.name} {k}": rows.readings(c.values)
-            for k, c in enumerate(volts.parts, 1)
-        },
+        next(iter(temperatures.values()), None),
+        _by_name(volts.parts, rows),
         _branches(volts.parts, amps.parts, branches, signed, notes),
         swapped,
         tuple(k for k in rows.places(list(table.seams)) if 0 < k < time.size and table.records),
         bool(thin(signed) @ thin(current) < 0),
         epoch_s or first_date(columns),
+        temperatures,
     )
 
 
-def _plausible(celsius: Floats) -> Floats:
-    """NaN where a sensor has come loose."""
-    if celsius.min() > -60 and celsius.max() < 150:
-        return celsius
-    return np.where((celsius > -60) & (celsius < 150), celsius, np.nan)
+def _by_name(channels: list[Column], rows: Rows) -> dict[str, Floats]:
+    """The readings of each channel. Those that share a name get their number after it."""
+    names = [c.name for c in channels]
+    return {
+        c.name if names.count(c.name) == 1 else f"{c.name} {k}": rows.readings(c.values)
+        for k, c in enumerate(channels, 1)
+    }
 
 
 def _times(values: Floats, factor: float) -> Floats:

@@ -10,6 +10,7 @@ from ._counters import choose_counters as choose_counters
 from ._counters import current_from as current_from
 from ._counters import timeless_recording as timeless_recording
 from ._current import choose_current as choose_current
+from ._temperature import choose_temperatures as choose_temperatures
 from ._units import Counter as Counter
 from ._units import Scale as Scale
 from ._units import settle_units as settle_units

@@ -20,7 +20,6 @@ from .._common import (
     finite,
     fold,
     listed,
-    middle,
     numbers,
     runs,
     state_named,
@@ -115,7 +114,8 @@ class Columns:
         # Other clocks serve only to settle the unit of a number, or to replace one that restarts.
         if not (found and found[0] in table.worded and table.labels[found[0]].role == "test_time"):
             wanted += self.having("time", "date")[:2]
-        for roles in (ROLES["charge"], ("temperature",), ("state",), ("cell",)):
+        wanted += self.having(*ROLES["temperature"])
+        for roles in (ROLES["charge"], ("state",), ("cell",)):
             wanted += self.having(*roles)[:_MOST_EXTRAS]
         table.prefetch(wanted)
 
@@ -214,19 +214,6 @@ class Columns:
         """A number that changes with each step, from a column of steps or of coded states."""
         found = self.given["state"] or self.having("step", "state")
         return self.table[found[0]].rle_id().cast(pl.Float64).to_numpy() if found else None
-
-    def temperature(self) -> Column | None:
-        """The first sensor that is plugged in, in degrees Celsius."""
-        indices = self.given["temperature"] or self.having("temperature")
-        for column in (c for k in indices[:16] for c in self.numeric([k], "temperature")):
-            values, sample = column.values, finite(column.values)
-            if column.unit == "K" or (column.unit is None and 220 < middle(sample) < 380):
-                values = values - 273.15
-            elif column.unit == "F":
-                values = (values - 32) / 1.8
-            if sample.any() and -60 < middle(finite(values)) < 120:
-                return replace(column, values=values, unit="C")
-        return None
 
     def check_one_table(self, voltage: str, current: str) -> None:
         """Refuse rows of several cells in turn, and a second table with other columns."""

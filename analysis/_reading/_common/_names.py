@@ -3,7 +3,7 @@
 import re
 import tomllib
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from importlib.resources import files
 
@@ -21,14 +21,17 @@ ROLES = {
     "voltage": ("voltage", "group_voltage", "positive", "negative"),
     "current": ("current", "branch_current", "discharge_current", "charge_current"),
     "charge": ("discharge_counter", "counter", "charge_counter"),
-    "temperature": ("temperature",),
+    "temperature": ("temperature", "highest_temperature", "lowest_temperature"),
     "power": ("power",),
 }
 """The roles that measure each quantity."""
 _MEASURES = {role: quantity for quantity, roles in ROLES.items() for role in roles}
 GUESSED = 100
 """The rank of a column known only by its unit, or by one word of its name."""
+_AFTER_SOURCE, _AFTER_OTHER_WORDS = 20, 40
+"""What is added to the rank of a known name that stands after other words."""
 _LONGEST_NAME = 100
+_CAMEL_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 
 
 @dataclass(frozen=True)
@@ -140,6 +143,28 @@ def _guess(name: str, unit: str | None) -> Label:
     return Label(unit=unit)
 
 
+def _after_prefix(name: str, unit: str | None) -> Label | None:
+    """The role of the longest known name in which this one ends."""
+    words = re.findall(r"[^\W_]+", name)
+    for count in range(1, len(words)):
+        prefix, rest = words[:count], " ".join(words[count:])
+        if _pattern("<derived>").search(_stem(prefix[-1])):
+            return None
+        if _pattern("<device>").fullmatch(prefix[-1]):
+            return None
+        if not (found := _match(rest, unit)):
+            continue
+        if all(_pattern("(<source>)#?|#").fullmatch(_stem(word)) for word in prefix):
+            return replace(found, rank=found.rank + _AFTER_SOURCE)
+        # A bare "current" may be anything's, and a lone letter may be anything.
+        if _pattern("<whole>|<total>").search(_stem(rest)) or found.numbers:
+            return replace(found, rank=found.rank + _AFTER_OTHER_WORDS) if found.quantity else None
+        if found.quantity in ("time", "temperature") and len(rest) > 3:
+            return replace(found, rank=GUESSED)
+        return None
+    return None
+
+
 @lru_cache(maxsize=16384)
 def column_label(name: str) -> Label:
     """Understand a column's name."""
@@ -157,5 +182,10 @@ def column_label(name: str) -> Label:
         if found.quantity in ("time", None) or said in ("", "-"):
             return found
         return Label(odd_unit=said)
+    text = fold(_CAMEL_JOINT.sub(" ", name)).replace("<", "").replace(">", "")
+    readings = [(stem, unit_named(unit) if unit else None) for stem, unit in _readings(text)]
+    for stem, unit in readings:
+        if found := _after_prefix(stem, unit):
+            return replace(found, numbers=tuple(map(int, re.findall(r"\d+", stem))))
     # In "Cycle C" or "Sensor A" the letter is no unit.
     return _guess(text, None) if re.search(r"\w [a-h]$", text) else _guess(*readings[0])
