@@ -3,16 +3,18 @@ package Units "Physical types"
   extends ParaCell.Icons.Package;
   type Voltage = Real(final quantity="ElectricPotential", final unit="V");
   type Current = Real(final quantity="ElectricCurrent", final unit="A");
-  type Resistance = Real(final quantity="Resistance", final unit="Ohm");
+  type Resistance = Real(final quantity="Resistance", final unit="Ohm", displayUnit="mOhm");
   type Capacity = Real(final quantity="ElectricCharge", final unit="A.h");
   type Fraction = Real(final unit="1");
   type Time = Real(final quantity="Time", final unit="s");
   type Power = Real(final quantity="Power", final unit="W");
-  type Temperature = Real(final quantity="ThermodynamicTemperature", final unit="K", min=0, nominal=300);
+  type Temperature = Real(final quantity="ThermodynamicTemperature", final unit="K", displayUnit="degC", min=0, nominal=300);
   type HeatCapacity = Real(final quantity="HeatCapacity", final unit="J/K");
   type ThermalConductance = Real(final quantity="ThermalConductance", final unit="W/K");
-  type MolarEnergy = Real(final quantity="MolarEnergy", final unit="J/mol");
+  type MolarEnergy = Real(final quantity="MolarEnergy", final unit="J/mol", displayUnit="kJ/mol");
   annotation (Documentation(info="<html>
-<p>Capacity is in ampere-hours. All other types are in SI units.</p>
+<p>Capacity is in ampere-hours. All other types are in SI units. Dialogs and plots show temperatures in degrees
+Celsius, the resistances of cells in milliohms and activation energies in kJ/mol. Values in Modelica text stay in
+kelvin, ohms and J/mol.</p>
 </html>"));
 end Units;

@@ -1,18 +1,25 @@
 within ParaCell.Benches;
 model FittedGroup "Single-particle cells in parallel, with the inner states that a fit needs as outputs"
-  extends Icons.Battery;
-  parameter Integer nCells(min=1, max=2) = 2 "Cells in parallel" annotation (Evaluate=true);
-  parameter Records.SingleParticleData data "The fresh cell";
-  parameter Units.Capacity capacity[nCells](each min=1e-9) = fill(60, nCells) "Capacity of the cell when fresh";
-  parameter Units.Resistance resistance[nCells](each min=1e-9) = fill(1e-3, nCells) "Ohmic resistance of the cell and its welds";
-  parameter Units.Fraction polarisation[nCells](each min=0) = fill(1, nCells) "Factor on the cell's other resistances";
-  parameter Units.Fraction lli[nCells] = fill(0, nCells) "Loss of lithium inventory";
-  parameter Units.Fraction lamNegative[nCells] = fill(0, nCells) "Loss of active material in the negative electrode";
-  parameter Units.Fraction lamPositive[nCells] = fill(0, nCells) "Loss of active material in the positive electrode";
-  parameter Units.Fraction initialSoc = 1 "State of charge of the first cell, at whose voltage the others start";
-  parameter Units.Fraction initialHysteresis = 0 "1 after a charge and -1 after a discharge";
+  extends Icons.Bench;
+  parameter Integer nCells(min=1, max=2) = 2 "Cells in parallel" annotation (Evaluate=true, Dialog(group="Layout"));
+  parameter Records.SingleParticleData data "The fresh cell" annotation (Dialog(group="Cell"));
+  parameter Units.Capacity capacity[nCells](each min=1e-9) = fill(60, nCells) "Capacity of the cell when fresh"
+    annotation (Dialog(group="Cell"));
+  parameter Units.Resistance resistance[nCells](each min=1e-9) = fill(1e-3, nCells) "Ohmic resistance of the cell and its welds"
+    annotation (Dialog(group="Cell"));
+  parameter Units.Fraction polarisation[nCells](each min=0) = fill(1, nCells) "Factor on the cell's other resistances"
+    annotation (Dialog(group="Cell"));
+  parameter Units.Fraction lli[nCells] = fill(0, nCells) "Loss of lithium inventory" annotation (Dialog(group="Ageing"));
+  parameter Units.Fraction lamNegative[nCells] = fill(0, nCells) "Loss of active material in the negative electrode"
+    annotation (Dialog(group="Ageing"));
+  parameter Units.Fraction lamPositive[nCells] = fill(0, nCells) "Loss of active material in the positive electrode"
+    annotation (Dialog(group="Ageing"));
+  parameter Units.Fraction initialSoc = 1 "State of charge of the first cell, at whose voltage the others start"
+    annotation (Dialog(group="Initialization"));
+  parameter Units.Fraction initialHysteresis = 0 "1 after a charge and -1 after a discharge"
+    annotation (Dialog(group="Initialization"));
   Interfaces.RealInput current(unit="A", start=0) "Current, negative on discharge" annotation (Placement(transformation(extent={{-120,30},{-100,50}})));
-  Interfaces.RealInput temperature(unit="K", min=1, start=298.15) "Temperature of the cells" annotation (Placement(transformation(extent={{-120,-50},{-100,-30}})));
+  Interfaces.RealInput temperature(unit="K", displayUnit="degC", min=1, start=298.15) "Temperature of the cells" annotation (Placement(transformation(extent={{-120,-50},{-100,-30}})));
   Interfaces.RealOutput voltage(unit="V") "Terminal voltage" annotation (Placement(transformation(extent={{100,-10},{120,10}})));
   output Units.Current cellCurrent[nCells] "Current of the cell";
   output Units.Resistance dcir[nCells] "Its resistance at an instant";
@@ -27,18 +34,20 @@ model FittedGroup "Single-particle cells in parallel, with the inner states that
   output Units.Fraction hysteresis[nCells] "Its state of hysteresis";
   Cells.SingleParticle first(final data=data, final capacity=capacity[1], final resistance=resistance[1],
     final polarisation=polarisation[1], final lli=lli[1], final lamNegative=lamNegative[1], final lamPositive=lamPositive[1],
-    final initialSoc=initialSoc, final initialHysteresis=initialHysteresis, T=temperature) "The first cell";
+    final initialSoc=initialSoc, final initialHysteresis=initialHysteresis, T=temperature) "The first cell"
+    annotation (Placement(transformation(extent={{-15,-25},{15,5}})));
   Cells.SingleParticle other[nCells - 1](each final data=data, each final capacity=capacity[nCells], each final resistance=resistance[nCells],
     each final polarisation=polarisation[nCells], each final lli=lli[nCells], each final lamNegative=lamNegative[nCells],
     each final lamPositive=lamPositive[nCells], each final initialSoc=initialSoc, each final initialOcv=first.startOcv,
-    each final initialHysteresis=initialHysteresis, each T=temperature) "The second cell, if there is one";
-  Circuit.CurrentSource source "Load";
-  Circuit.Ground ground "Ground";
+    each final initialHysteresis=initialHysteresis, each T=temperature) "The second cell, if there is one"
+    annotation (Placement(transformation(extent={{-15,-65},{15,-35}})));
+  Circuit.CurrentSource source "Load" annotation (Placement(transformation(extent={{-10,20},{10,40}})));
+  Circuit.Ground ground "Ground" annotation (Placement(transformation(extent={{30,-90},{50,-70}})));
 equation
-  connect(current, source.current);
-  connect(source.n, ground.p);
-  connect(source.p, first.p);
-  connect(first.n, ground.p);
+  connect(current, source.current) annotation (Line(points={{-110,40},{-60,40},{-60,50},{0,50},{0,37}}, color={0,0,127}));
+  connect(source.n, ground.p) annotation (Line(points={{10,30},{40,30},{40,-70}}, color={0,0,255}));
+  connect(source.p, first.p) annotation (Line(points={{-10,30},{-40,30},{-40,-10},{-15,-10}}, color={0,0,255}));
+  connect(first.n, ground.p) annotation (Line(points={{15,-10},{40,-10},{40,-70}}, color={0,0,255}));
   voltage = first.v;
   cellCurrent[1] = first.i;
   dcir[1] = first.dcir;
@@ -52,8 +61,8 @@ equation
   laggedRate[1] = first.laggedRate;
   hysteresis[1] = first.hysteresis;
   for k in 1:nCells - 1 loop
-    connect(source.p, other[k].p);
-    connect(other[k].n, ground.p);
+    connect(source.p, other[k].p) annotation (Line(points={{-10,30},{-40,30},{-40,-50},{-15,-50}}, color={0,0,255}));
+    connect(other[k].n, ground.p) annotation (Line(points={{15,-50},{40,-50},{40,-70}}, color={0,0,255}));
     cellCurrent[k + 1] = other[k].i;
     dcir[k + 1] = other[k].dcir;
     ocv[k + 1] = other[k].ocv;
@@ -66,12 +75,15 @@ equation
     laggedRate[k + 1] = other[k].laggedRate;
     hysteresis[k + 1] = other[k].hysteresis;
   end for;
-  annotation (Documentation(info="<html>
+  annotation (defaultComponentName="bench", Documentation(info="<html>
 <p>The bench of <code>paracell fit</code> and <code>paracell diagnose</code>. One large cell stands for any number of equal
 ones, so an even group is one cell here, and a group with one odd cell is two.</p>
 <h4>Equations</h4>
 <p>The cells share their voltage, and their currents add up to the load.</p>
 <h4>Assumptions</h4>
 <p>The cells start at rest at one voltage, and have one temperature.</p>
-</html>"));
+</html>"), Icon(graphics={
+    Text(extent={{-96,47},{-10,33}}, textString="current", textColor={64,64,64}, horizontalAlignment=TextAlignment.Left),
+    Text(extent={{-96,-33},{-10,-47}}, textString="temperature", textColor={64,64,64}, horizontalAlignment=TextAlignment.Left),
+    Text(extent={{10,7},{96,-7}}, textString="voltage", textColor={64,64,64}, horizontalAlignment=TextAlignment.Right)}));
 end FittedGroup;

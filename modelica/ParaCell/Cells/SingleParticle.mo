@@ -2,17 +2,25 @@ within ParaCell.Cells;
 model SingleParticle "Two electrodes with diffusion, kinetics, an electrolyte, hysteresis and ageing"
   extends Interfaces.OnePort;
   extends Icons.Cell;
-  parameter Records.SingleParticleData data "The fresh cell";
-  parameter Units.Capacity capacity(min=1e-9) = data.capacity "Capacity when fresh, which scales the whole cell";
-  parameter Units.Resistance resistance(min=1e-9) = data.resistance*data.capacity/capacity "Ohmic resistance";
-  parameter Units.Fraction polarisation(min=0) = 1 "Factor on the charge-transfer and electrolyte resistances";
-  parameter Units.Fraction lli(max=0.999) = 0 "Loss of lithium inventory";
-  parameter Units.Fraction lamNegative(max=0.999) = 0 "Loss of active material in the negative electrode";
-  parameter Units.Fraction lamPositive(max=0.999) = 0 "Loss of active material in the positive electrode";
-  parameter Units.Fraction initialSoc = 1 "State of charge at the start";
-  parameter Units.Voltage initialOcv = 0 "If positive, start at this open-circuit voltage, and as near initialSoc as it allows";
-  parameter Units.Fraction initialHysteresis = 2*initialSoc - 1 "1 after a charge and -1 after a discharge";
-  input Units.Temperature T "Temperature";
+  parameter Records.SingleParticleData data "The fresh cell" annotation (Dialog(group="Cell"));
+  parameter Units.Capacity capacity(min=1e-9) = data.capacity "Capacity when fresh, which scales the whole cell"
+    annotation (Dialog(group="Cell"));
+  parameter Units.Resistance resistance(min=1e-9) = data.resistance*data.capacity/capacity "Ohmic resistance"
+    annotation (Dialog(group="Cell"));
+  parameter Units.Fraction polarisation(min=0) = 1 "Factor on the charge-transfer and electrolyte resistances"
+    annotation (Dialog(group="Cell"));
+  parameter Units.Fraction lli(max=0.999) = 0 "Loss of lithium inventory" annotation (Dialog(group="Ageing"));
+  parameter Units.Fraction lamNegative(max=0.999) = 0 "Loss of active material in the negative electrode"
+    annotation (Dialog(group="Ageing"));
+  parameter Units.Fraction lamPositive(max=0.999) = 0 "Loss of active material in the positive electrode"
+    annotation (Dialog(group="Ageing"));
+  parameter Units.Fraction initialSoc = 1 "State of charge at the start" annotation (Dialog(group="Initialization"));
+  parameter Units.Voltage initialOcv = 0 "If positive, start at this open-circuit voltage, and as near initialSoc as it allows"
+    annotation (Dialog(group="Initialization"));
+  parameter Units.Fraction initialHysteresis = 2*initialSoc - 1 "1 after a charge and -1 after a discharge"
+    annotation (Dialog(group="Initialization"));
+  input Interfaces.TemperatureSignal T "Temperature"
+    annotation (Placement(visible=showTemperatureInput, transformation(extent={{-120,-70},{-100,-50}})));
 
   final parameter Units.Capacity negativeCapacity = (1 - lamNegative)*capacity/(data.negativeFull - data.negativeEmpty)
     "Capacity of the negative electrode";
@@ -47,11 +55,13 @@ model SingleParticle "Two electrodes with diffusion, kinetics, an electrolyte, h
   Units.Fraction xSurface "Lithiation at the negative particle's surface";
   Units.Fraction ySurface "Lithiation at the positive particle's surface";
   Units.Fraction xSpread "By how much each zone's surface differs from xSurface";
-  Units.Fraction soc "State of charge, between the fresh cell's lowest and highest open-circuit voltage";
+  Interfaces.RealOutput soc(unit="1") "State of charge, between the fresh cell's lowest and highest open-circuit voltage"
+    annotation (Placement(transformation(extent={{100,-50},{120,-30}})));
   Units.Voltage ocv "Open-circuit voltage, halfway between the branches of the hysteresis";
   Units.Resistance dcir "Slope of the voltage over the current, at an instant";
   Units.Power heat "Heat released";
 protected
+  constant Boolean showTemperatureInput = true "False in a cell that finds its own temperature";
   constant Real gasConstant(unit="J/(mol.K)") = 8.314462618 "Molar gas constant";
   constant Real faraday(unit="C/mol") = 96485.33212 "Faraday constant";
   // Least squares on a sphere's step response from 0.0015 diffusion times on, which they follow within 0.4 %.
@@ -117,10 +127,10 @@ equation
   ocv = Functions.interpolateEvenly(data.positivePotential, y) - Functions.interpolateEvenly(data.negativePotential, x) + entropicShift;
   dcir = ohmic + pore/4 + negativeSlope + positiveTransfer/sqrt(1 + (positiveTransfer/thermalVoltage*i)^2);
   heat = i*(v - ocv + T*Functions.interpolateEvenly(data.entropicCoefficient, x));
-  annotation (Documentation(info="<html>
+  annotation (defaultComponentName="cell", Documentation(info="<html>
 <p>A single-particle model with few parameters, all in one <a href=\"modelica://ParaCell.Records.SingleParticleData\">record</a>.
 With its resistances (but for the ohmic one), diffusion times and hysteresis at 0, it is
-<a href=\"modelica://ParaCell.Cells.OcvR\">OcvR</a>.</p>
+<a href=\"modelica://ParaCell.Cells.OcvR\">OcvR</a>. Connect a signal to <code>T</code>, or give it a value.</p>
 <h4>Equations</h4>
 <p><code>v = Up(ySurface) - Un(xSurface) + R i + (2RT/F) (asinh(i/2i0n) + asinh(i/2i0p)) + electrolyte + hysteresis</code></p>
 <ul>
@@ -141,5 +151,8 @@ does, and would otherwise be mistaken for an imbalance between cells.</li>
 the zones is linearised, and there is no double layer, so responses within about three seconds are lumped into the
 resistances. Ageing is given and does not progress. The tables continue as straight lines, and nothing in the cell
 stops a current that drives it past empty or full.</p>
-</html>"));
+</html>"), Icon(graphics={
+    Ellipse(extent={{-52,-16},{-24,-44}}, lineColor={0,0,255}, fillColor={170,213,255}, fillPattern=FillPattern.Solid),
+    Text(extent={{30,-28},{96,-52}}, textString="soc", textColor={64,64,64}, horizontalAlignment=TextAlignment.Right),
+    Text(visible=showTemperatureInput, extent={{-96,-48},{-60,-72}}, textString="T", textColor={64,64,64}, horizontalAlignment=TextAlignment.Left)}));
 end SingleParticle;

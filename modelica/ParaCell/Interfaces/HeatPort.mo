@@ -2,9 +2,11 @@ within ParaCell.Interfaces;
 connector HeatPort "Thermal port"
   Units.Temperature T "Temperature";
   flow Units.Power Q_flow "Heat flow into the port";
-  annotation (Documentation(info="<html>
+  annotation (defaultComponentName="port", Documentation(info="<html>
 <p>Connected ports have one temperature, and their heat flows add up to zero. It fits the heat ports of the Modelica
 Standard Library.</p>
 </html>"), Icon(graphics={
-    Rectangle(extent={{-100,100},{100,-100}}, lineColor={191,0,0}, fillColor={191,0,0}, fillPattern=FillPattern.Solid)}));
+    Rectangle(extent={{-100,100},{100,-100}}, lineColor={191,0,0}, fillColor={191,0,0}, fillPattern=FillPattern.Solid)}), Diagram(graphics={
+    Rectangle(extent={{-40,40},{40,-40}}, lineColor={191,0,0}, fillColor={191,0,0}, fillPattern=FillPattern.Solid),
+    Text(extent={{-300,-50},{300,-100}}, textString="%name", textColor={191,0,0})}));
 end HeatPort;

@@ -1,7 +1,7 @@
 within ParaCell.Interfaces;
 partial model TwoPin "Two pins, with the voltage between them"
-  Pin p "Positive pin" annotation (Placement(transformation(extent={{-110,-10},{-90,10}})));
-  Pin n "Negative pin" annotation (Placement(transformation(extent={{90,-10},{110,10}})));
+  PositivePin p "Positive pin" annotation (Placement(transformation(extent={{-110,-10},{-90,10}})));
+  NegativePin n "Negative pin" annotation (Placement(transformation(extent={{90,-10},{110,10}})));
   Units.Voltage v "Voltage of p over n";
   Units.Current i "Current into p";
 equation
