@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ....fmu._common import InputError, StrPath, plot_style, save_figure, write_csv
+from ....fmu._common import InputError, StrPath, check_output, plot_style, save_figure, write_csv
 from .. import sweep_table
 from ._claims import Claim, check_claims
 from ._figures import plot_dynamics, plot_potentials, plot_sensitivity
@@ -22,6 +22,9 @@ def reproduce_paper(chemistry: str, path: StrPath, suffix: str) -> list[Claim]:
         (folder := Path(path)).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot be used as a folder: {error.strerror}") from error
+    figures = (f"figure{number}.{end}" for number in range(2, 7) for end in (suffix, "csv"))
+    for name in (*figures, "figure5_curves.csv", "claims.csv"):
+        check_output(folder / name)
     simulations = simulate(chemistry)
     claims = check_claims(simulations)
     _write_data(simulations, claims, folder)
