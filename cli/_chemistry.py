@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..analysis import _cells
 from ..fmu._common import InputError
-from ._inputs import read_and_warn
+from ._inputs import option_inputs, options_from, read_and_warn
 
 if TYPE_CHECKING:
     from ..fmu._battery import Chemistry
@@ -63,7 +63,7 @@ def _names(text: str | None) -> list[str]:
 def chemistry_inputs(args: argparse.Namespace) -> list[str]:
     """The files that the flags name, which no output may replace."""
     reference = [] if args.reference is None else [args.reference]
-    return [*_names(args.chemistry), *reference, *(args.electrodes or ())]
+    return [*_names(args.chemistry), *reference, *(args.electrodes or ()), *option_inputs(args)]
 
 
 def chemistry_from(args: argparse.Namespace) -> Chemistry | None:
@@ -78,7 +78,10 @@ def chemistry_from(args: argparse.Namespace) -> Chemistry | None:
     if args.chemistry is not None:
         raise InputError("--chemistry cannot be combined with --reference or --electrodes")
     if args.reference is not None:
-        reference, *others = read_and_warn(args.reference).pick()
+        options = options_from(args)
+        if getattr(args, "replay", None):  # Then the flags describe the log that is replayed.
+            options = {"dbc": options.get("dbc", ())}
+        reference, *others = read_and_warn(args.reference, **options).pick()
         if others:
             groups = len(others) + 1
             raise InputError(f"{args.reference}: holds {groups} groups; the reference must be one")

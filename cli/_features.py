@@ -8,7 +8,14 @@ from collections.abc import Iterator, Sequence
 
 from ..analysis import _dva
 from ..fmu import _common
-from ._inputs import Batch, add_input_arguments, discharge_choice, options_from, read_and_warn
+from ._inputs import (
+    Batch,
+    add_input_arguments,
+    discharge_choice,
+    option_inputs,
+    options_from,
+    read_and_warn,
+)
 
 
 def add_window_argument(parser: argparse.ArgumentParser, default: str) -> None:
@@ -53,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
         smoothing = _common.number("--smoothing", args.smoothing, allowed) / 100
     if args.charge and args.discharge:
         raise _common.InputError("give --charge or --discharge, not both")
-    _common.check_outputs(args.curves, args.plot, args.files)
+    _common.check_outputs(args.curves, args.plot, [*args.files, *option_inputs(args)])
     batch, numbered = Batch(), "all" in (args.discharge, args.charge)
     results, records = [], []
 

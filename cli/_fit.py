@@ -6,7 +6,7 @@ import sys
 from .. import analysis
 from ..fmu import _common
 from ..fmu._common import aligned_lines, check_outputs, printable
-from ._inputs import add_input_arguments, options_from
+from ._inputs import add_input_arguments, option_inputs, options_from
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    check_outputs(args.output, args.plot, [*args.files, *(args.electrodes or ())])
+    inputs = [*args.files, *(args.electrodes or ()), *option_inputs(args)]
+    check_outputs(args.output, args.plot, inputs)
     result = analysis.fit(
         args.files,
         electrodes=args.electrodes,

@@ -35,6 +35,7 @@ def add_input_arguments(parser: argparse.ArgumentParser, *, pick: bool = True) -
     add = parser.add_argument_group(
         "reading files", "Rarely needed. A column is given by its name, or its number from 1."
     ).add_argument
+    add("--dbc", metavar="FILE", action="append", help="decodes CAN frames; repeat for several")
     add("--time-column", metavar="COLUMN", help="test time, step time or dates")
     add("--voltage-column", metavar="COLUMN", action="append", help="repeat for a module's groups")
     add("--current-column", metavar="COLUMN", action="append", help="repeat to add up branches")
@@ -66,8 +67,13 @@ def add_input_arguments(parser: argparse.ArgumentParser, *, pick: bool = True) -
 
 def options_from(args: argparse.Namespace) -> _reading.ReadOptions:
     """The reading flags that were given, as a plain dict for ``read(path, **options)``."""
-    given = {key: getattr(args, key) for key in _reading.ReadOptions.__annotations__}
+    given = {key: getattr(args, key, None) for key in _reading.ReadOptions.__annotations__}
     return cast("_reading.ReadOptions", {key: x for key, x in given.items() if x is not None})
+
+
+def option_inputs(args: argparse.Namespace) -> list[str]:
+    """The files that the reading flags name, which no output may replace."""
+    return list(getattr(args, "dbc", None) or ())
 
 
 def read_and_warn(

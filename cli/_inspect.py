@@ -4,22 +4,30 @@ from __future__ import annotations
 
 import argparse
 import json
+import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from itertools import islice
 from math import isnan
+from pathlib import Path
 from typing import Any
 
 from ..analysis import _reading
 from ..fmu._common import aligned_lines, printable
-from ._inputs import add_input_arguments, options_from
+from ._inputs import Batch, add_input_arguments, options_from
 
 _HOURS, _VOLTS = ("Start / h", "Length / h"), ("From / V", "To / V")
 _MOST_STEPS = 24
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="a log, or the files of one test")
+    parser.add_argument(
+        "files",
+        nargs="+",
+        metavar="FILE|FOLDER",
+        help="a log, the files of one test, or a folder, whose logs are read one by one",
+    )
+    parser.add_argument("--join", action="store_true", help="a folder's logs are one test")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     add_input_arguments(parser, pick=False)
 
@@ -76,6 +84,7 @@ def _as_json(recording: _reading.Recording) -> dict[str, object]:
         "inferences": recording.inferences,
         "dropped": recording.dropped,
         "warnings": recording.warnings,
+        "groups": channels,
     }
 
 
@@ -132,8 +141,47 @@ def _print(recording: _reading.Recording) -> None:
         print("\n* is the largest, which features takes unless given --discharge or --charge.")
 
 
+def _print_briefly(recording: _reading.Recording) -> None:
+    log = recording.log
+    groups = f"{len(log.group_V)} groups, " if log and log.group_V else ""
+    alerts = [f"alert: {printable(alert.message)}" for alert in log.alerts] if log else []
+    warnings = [f"warning: {warning}" for warning in recording.warnings]
+    print(printable(recording.source), groups + recording.contents, *alerts, *warnings, sep="\n  ")
+
+
+def _inspect_each(args: argparse.Namespace, files: list[str], skipped: dict[str, str]) -> int:
+    batch, options = Batch(), _reading.check_options(options_from(args))
+    results, groups = [], dict[str, None]()
+    for recording in batch.map(lambda path: _reading.read(path, **options), files):
+        if args.json:
+            results.append(_as_json(recording))
+            groups |= dict.fromkeys(recording.log.group_V if recording.log else ())
+        else:
+            _print_briefly(recording)
+    if args.json:
+        answer = {
+            "results": results,
+            "errors": batch.errors,
+            "skipped": [{"source": file, "reason": why} for file, why in skipped.items()],
+            "groups": list(groups),
+        }
+        print(json.dumps(answer, indent=2, allow_nan=False))
+    else:
+        print("\nName one file to see how it is read, and its steps.")
+    return batch.status
+
+
 def run(args: argparse.Namespace) -> int:
-    recording = _reading.read(args.files, **options_from(args))
+    options, files, skipped = options_from(args), list[str](), dict[str, str]()
+    for path in args.files:
+        found = _reading.find_logs(path, options, {})
+        files += found.logs
+        skipped |= {file: why for file, why in found.skipped.items() if file not in args.files}
+    for file, why in skipped.items():
+        print(printable(f"paracell: skipped {file}: {why}"), file=sys.stderr)
+    if not args.join and any(Path(path).is_dir() for path in args.files):
+        return _inspect_each(args, files, skipped)
+    recording = _reading.read(files, **options)
     if args.json:
         print(json.dumps(_as_json(recording), indent=2, allow_nan=False))
     else:

@@ -13,6 +13,7 @@ from ..fmu import _common
 from ..fmu._common import check_outputs
 from ._chemistry import add_chemistry_arguments, chemistry_from, chemistry_inputs
 from ._features import add_window_argument
+from ._inputs import add_input_arguments, options_from
 from ._workers import add_worker_arguments, fleet_from
 
 Result = TypeVar("Result", "_studies.Sweep", "_studies.MonteCarlo")
@@ -27,6 +28,7 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
     add("--plot", metavar="FILE", help="draw the results (.png, .svg or .pdf)")
     add("--json", action="store_true", help="write the summary as one JSON object")
     add_chemistry_arguments(parser)
+    add_input_arguments(parser, pick=False)
     add_worker_arguments(parser)
 
 
@@ -37,6 +39,8 @@ def run_study(
     tabulate: Callable[[Result], _studies.StudyTable],
 ) -> int:
     """Call ``study`` with the shared flags, write what they ask for, and print a summary."""
+    if args.reference is None and options_from(args):
+        raise _common.InputError("the flags for reading files need --reference")
     inputs: list[str] = chemistry_inputs(args)
     check_outputs(args.output, args.plot, [*inputs, *filter(None, [args.checkpoint])])
     test = {"current_A": args.current, "cutoff_V": args.cutoff, "window_V": args.window}

@@ -9,7 +9,7 @@ from ...pyfmi_bridge._runs import FittedBench
 from .._cells import HalfCells
 from .._fitting import CellModel, Trace, balance_half_cells
 from .._parallel import Failure, Fleet, one_thread, run_cases
-from .._reading import ReadOptions, Which
+from .._reading import ReadOptions, Which, check_options
 from ._channels import Channel, channels_of, without_fit
 from ._checkpoints import study_of
 from ._choose import Known, choose
@@ -116,7 +116,7 @@ def diagnose_each(
     curves: bool,
 ) -> tuple[list[Diagnosis], list[tuple[str, Failure]]]:
     """The results, and the sources that gave none. The groups of a lone file are shared out."""
-    cases = cases_of(sources)
+    cases, options = cases_of(sources), check_options(options)
     against = choose(known, cases, which, options, bool(fleet and fleet.progress))
     job = Job(against, settings, which, options, curves)
     name = against.name if isinstance(against, Reference) else _BY_HALF_CELLS

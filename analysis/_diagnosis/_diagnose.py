@@ -1,12 +1,13 @@
 """The public way in."""
 
 import warnings
+from typing import Unpack
 
 from ...fmu._battery import Cell, Electrodes, OcvTable
 from ...fmu._common import InputError, StrPath
 from .._fitting import Source
 from .._parallel import Fleet
-from .._reading import Which
+from .._reading import ReadOptions, Which, check_options
 from ._batch import diagnose_each
 from ._choose import Known
 from ._records import Diagnoses, Method, Settings
@@ -30,6 +31,7 @@ def diagnose(
     which: Which = "largest",
     fleet: Fleet | None = None,
     parameters: StrPath | Cell | None = None,
+    **options: Unpack[ReadOptions],
 ) -> Diagnoses:
     """Tell from a group's voltage and current whether its parallel cells are imbalanced.
 
@@ -72,6 +74,8 @@ def diagnose(
         deepest stretch of the log, whatever its load.
     fleet : Fleet, optional
         Where many groups are diagnosed.
+    options
+        How to read the files, as in `read`. A reference that they do not suit is read without.
 
     Returns
     -------
@@ -90,10 +94,11 @@ def diagnose(
         cells, method, imbalance_limit, capacity_limit, resistance_growth, reference_size, window_V
     )
     known = Known(reference, chemistry, electrodes, reference_resistance_ohm, parameters=parameters)
-    sources, skipped = with_folders_listed(sources, {}, reference)
+    options = check_options(options, "diagnose")
+    sources, skipped = with_folders_listed(sources, options, reference)
     for file, why in skipped.items():
         warnings.warn(f"skipped {file}: {why}", stacklevel=2)
-    results, failures = diagnose_each(sources, known, settings, which, {}, fleet, curves=True)
+    results, failures = diagnose_each(sources, known, settings, which, options, fleet, curves=True)
     for name, failure in failures:
         reason = f"{name}: {failure.reason.removeprefix(f'{name}: ')}"
         raise InputError(reason) if failure.bad_input else RuntimeError(reason)

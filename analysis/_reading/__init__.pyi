@@ -1,4 +1,5 @@
 from ._common import ReadOptions as ReadOptions
+from ._common import check_options as check_options
 from ._common import curve_role as curve_role
 from ._folders import expand_patterns as expand_patterns
 from ._folders import find_logs as find_logs

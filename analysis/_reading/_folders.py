@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ...fmu._common import InputError, StrPath
 from ._common import ReadOptions
 
-_DOCUMENTS = (".checkpoint", ".htm", ".html", ".json", ".md", ".toml")
+_DOCUMENTS = (".checkpoint", ".dbc", ".htm", ".html", ".json", ".md", ".toml")
 """Text with many numbers in it, for which the reader could only name a puzzling fault."""
 _OWN_TABLE = b"source,group,discharge,"
 
@@ -89,5 +89,5 @@ def find_logs(path: StrPath, options: ReadOptions, others: Mapping[Path, str]) -
             found.logs.append(file)
     if not found.logs:
         first = "; {}: {}".format(*next(iter(found.skipped.items()))) if found.skipped else ""
-        raise InputError(f"{path}: has no log to diagnose{first}")
+        raise InputError(f"{path}: has no log{first}")
     return found

@@ -7,7 +7,7 @@ import numpy as np
 from ...fmu._common import Floats, InputError
 from ._cleaning import signals_from
 from ._columns import Columns, choose_voltage
-from ._common import SIZE, Notes, Table, listed, numbers, times
+from ._common import SIZE, Notes, ReadOptions, Table, listed, numbers, times
 from ._formats import open_table
 from ._read import blaming_source
 from ._survey import survey
@@ -15,10 +15,10 @@ from ._survey import survey
 _FIELDS = {"current": "current_A", "power": "power_W"}
 
 
-def _from_log(table: Table, scale: float) -> dict[str, Floats]:
-    columns = Columns(table, {}, notes := Notes())
+def _from_log(table: Table, scale: float, options: ReadOptions) -> dict[str, Floats]:
+    columns = Columns(table, options, notes := Notes())
     signals = signals_from(columns, choose_voltage(columns))
-    log = survey("", signals, {}, notes).log
+    log = survey("", signals, options, notes).log
     # The reader has turned such a current already, so the -1 that turns a table is not needed.
     scale = abs(scale) if signals.turned else scale
     current, steps = log.current_A.copy(), np.diff(log.time_s)
@@ -54,17 +54,23 @@ def _from_table(table: Table, scale: float) -> dict[str, Floats]:
     return found
 
 
-def read_profile(path: Path, scale: float) -> dict[str, Floats]:
+def read_profile(path: Path, scale: float, options: ReadOptions) -> dict[str, Floats]:
     """``time_s``, which rises, and ``current_A`` or ``power_W``, times ``scale``."""
     with blaming_source(str(path)):
-        table = open_table(path, (), {}, Notes())
+        table = open_table(path, options, Notes())
         if table.cut_short:
             raise InputError("is cut short: its last line is unfinished")
         logged = {label.quantity for label in table.labels}
         is_log = "voltage" in logged and ("current" in logged or "power" not in logged)
+        # Only a log's reader heeds columns, units and signs, so these must not be passed over.
+        told = any(key.endswith(("_column", "_unit", "_sign")) for key in options)
         try:
-            found = (_from_log if is_log else _from_table)(table, scale)
+            found = (
+                _from_log(table, scale, options) if is_log or told else _from_table(table, scale)
+            )
         except InputError as error:
+            if told:
+                raise
             # A table may carry a voltage that tells nothing, such as a limit or a placeholder.
             try:
                 found = _from_table(table, scale)

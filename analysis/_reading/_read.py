@@ -12,7 +12,7 @@ import polars as pl
 from ...fmu._common import Floats, InputError, blaming
 from ._cleaning import joined, signals_from
 from ._columns import Columns, choose_voltage, timeless_recording
-from ._common import NotALog, Notes, ReadOptions, check_options, columns_given, fold, numbers
+from ._common import NotALog, Notes, ReadOptions, check_options, numbers
 from ._formats import open_table
 from ._recording import recording_from
 from ._results import Recording
@@ -68,6 +68,8 @@ def read(source: Any, *, name: str | None = None, **options: Unpack[ReadOptions]
         Of a text file.
     decimal : {"point", "comma"}, optional
         The decimal mark, where the numbers do not show it.
+    dbc : path or list of paths, optional
+        The CAN database that decodes a trace or an MDF file of raw frames. Other files ignore it.
     min_duration_s : float, default 300
         Anything shorter is a pulse.
     current_tolerance : float, default 0.03
@@ -105,9 +107,7 @@ def _is_file(source: Any) -> bool:
 
 
 def _columns(source: Any, options: ReadOptions, notes: Notes) -> Columns:
-    roles = ("time", "voltage", "current", "charge")
-    given = {fold(name) for role in roles for name in columns_given(options, role)}
-    return Columns(open_table(source, given, options, notes), options, notes)
+    return Columns(open_table(source, options, notes), options, notes)
 
 
 def why_no_log(path: str, options: ReadOptions) -> str | None:
@@ -137,20 +137,25 @@ def _read_joined(sources: Sequence[Any], name: str | None, options: ReadOptions)
         return recording_from(name, joined(files, notes), False, options, notes)
 
 
-def read_table(source: Any, *, name: str | None = None) -> dict[str, Floats]:
+def read_table(
+    source: Any, *, name: str | None = None, **options: Unpack[ReadOptions]
+) -> dict[str, Floats]:
     """Read the numeric columns of a plain table, such as an OCV curve.
 
     Columns come in the file's order under their names, or as "column 1" and so on. Values are
     not converted, and a missing one is NaN. An unnamed first column of row numbers is left out.
+    Of the options of `read`, it takes those that say how a file is stored.
 
     Raises
     ------
     InputError
         If the source is missing, damaged or holds no numbers.
     """
-    name = name or _name_of(source)
+    name, options = name or _name_of(source), check_options(options)
     with blaming_source(name):
-        table = open_table(source, (), {}, Notes())
+        if unusable := options.keys() - {"sheet", "encoding", "decimal", "dbc"}:
+            raise InputError(f"is read as a plain table, which has no use for {min(unusable)}")
+        table = open_table(source, options, Notes())
         if table.cut_short:
             raise InputError("is cut short: its last line is unfinished")
         table.prefetch(range(len(table.names)))

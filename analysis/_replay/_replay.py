@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ...fmu._battery import Cell, Pack, as_pack, rated_capacity
 from ...fmu._common import KELVIN, Floats, InputError, StrPath, blaming, data_frame, html_view
 from ...pyfmi_bridge._host import FmuFile
 from ...pyfmi_bridge._runs import Drive, Run, follow, takes_temperature
-from .._reading import Log, Recording, read
+from .._reading import Log, ReadOptions, Recording, check_options, read
 from ._start import find_start, terminal_voltage
 
 if TYPE_CHECKING:
@@ -54,7 +54,9 @@ class Replay:
         return html_view("Replay of a log", facts, notes=self.notes)
 
 
-def replay(battery: Cell | Pack, log: StrPath | Recording | Log) -> Replay:
+def replay(
+    battery: Cell | Pack, log: StrPath | Recording | Log, **options: Unpack[ReadOptions]
+) -> Replay:
     """Drive a cell, a group or a pack with a log's current, from the log's rest voltage.
 
     A row's current flows from the row before it. Cells that do not warm up by themselves take the
@@ -66,6 +68,8 @@ def replay(battery: Cell | Pack, log: StrPath | Recording | Log) -> Replay:
         One ``Cell``, or a ``Pack``, whose own initial state of charge is not used.
     log
         A cycler's file, or what `read` made of it.
+    options
+        How to read the file, as in `read`.
 
     Raises
     ------
@@ -78,8 +82,8 @@ def replay(battery: Cell | Pack, log: StrPath | Recording | Log) -> Replay:
             "a replay needs a cell or a pack, as another tool's FMU cannot be started at the log's "
             "voltage; give the log as a protocol's profile instead"
         )
-    pack = as_pack(battery)
-    source = log if isinstance(log, Log | Recording) else read(log)
+    pack, options = as_pack(battery), check_options(options, "replay")
+    source = log if isinstance(log, Log | Recording) else read(log, **options)
     whole = source if isinstance(source, Log) else source.log
     with blaming(source.source):
         if whole is None or whole.time_s.size < 2 or not np.ptp(whole.time_s):

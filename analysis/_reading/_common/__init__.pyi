@@ -33,9 +33,11 @@ from ._names import unit_named as unit_named
 from ._numbers import decimal_mark as decimal_mark
 from ._numbers import is_value as is_value
 from ._numbers import numbers as numbers
+from ._options import DbcFile as DbcFile
 from ._options import ReadOptions as ReadOptions
 from ._options import check_options as check_options
 from ._options import columns_given as columns_given
+from ._options import dbc_files as dbc_files
 from ._table import MOST_BYTES as MOST_BYTES
 from ._table import MOST_COLUMNS as MOST_COLUMNS
 from ._table import MOST_ROWS as MOST_ROWS

@@ -19,6 +19,8 @@ from .._common import (
     ReadOptions,
     Table,
     check_limit,
+    columns_given,
+    fold,
     listed,
 )
 from ._body import LongFile
@@ -182,8 +184,10 @@ def _long_table(
     )
 
 
-def open_table(source: Any, given: Collection[str], options: ReadOptions, notes: Notes) -> Table:
+def open_table(source: Any, options: ReadOptions, notes: Notes) -> Table:
     """The table in a path, bytes, an open file, a data frame or arrays."""
+    roles = ("time", "voltage", "current", "charge")
+    given = {fold(name) for role in roles for name in columns_given(options, role)}
     if isinstance(source, str | os.PathLike):
         try:
             if table := _long_table(Path(source), given, options, notes):
