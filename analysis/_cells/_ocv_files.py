@@ -1,5 +1,6 @@
 """Chemistries from the user's files: OCV tables and half-cell curves."""
 
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from ...fmu._battery import BUILT_IN, TABLE_ROWS, OcvTable
 from ...fmu._common import Floats, InputError, StrPath
 from .._reading import curve_role, read_table
 from .._signal import made_rising, smooth_table
+from ._sound_part import LONGEST_TURN, longest_monotonic, only_ends_are_wild, possible
 
 _ROLES = ("voltage", "soc", "fraction", "charge")
 
@@ -53,30 +55,73 @@ def _read_curve(path: StrPath) -> tuple[Floats, Floats, str]:
     table = read_table(path)
     state, voltage = _columns(table, path)
     known = np.isfinite(table[state]) & np.isfinite(table[voltage])
-    x, y = table[state][known], table[voltage][known]
-    if np.unique(x).size < 2 or np.ptp(y) == 0:
+    given, y = table[state][known], table[voltage][known]
+    if np.unique(given).size < 2 or y.min() == y.max():
         raise InputError(
             f"{path}: needs at least two rows that differ in {state!r} and {voltage!r}"
         )
     if curve_role(state) == "charge":
-        x = (x - x.min()) / np.ptp(x)
-    elif x.max() > 2:
-        x = x / 100
+        x = (given - given.min()) / np.ptp(given)
+    else:
+        x = given / 100 if given.max() > 2 else given
     if x.min() < -0.2 or x.max() > 1.2 or np.ptp(x) < 0.1:
         raise InputError(
-            f"{path}: {state!r} runs from {table[state][known].min():g} to "
-            f"{table[state][known].max():g}; give a fraction or per cent, or name it 'capacity'"
+            f"{path}: {state!r} runs from {given.min():g} to {given.max():g}; "
+            "give a fraction or per cent, or name it 'capacity'"
         )
-    x, index = np.unique(x.round(7), return_inverse=True)
+    x, first, index = np.unique(x.round(7), return_index=True, return_inverse=True)
     y = np.bincount(index, y) / np.bincount(index)
-    y = y / 1000 if np.abs(y).max() > 100 else y
-    trend = y if y[-1] > y[0] else -y
-    if np.max(np.maximum.accumulate(trend) - trend) > max(0.03, 0.03 * np.ptp(y)):
-        raise InputError(
-            f"{path}: {voltage!r} both rises and falls along {state!r}; "
-            "give one curve, of charge or of discharge"
-        )
+    y = _in_volts(x, y)
+    kept = _sound_rows(x, y, given[first], (state, voltage), path)
+    x, y = x[kept], y[kept]
     return (*(smooth_table(x, y) if x.size > TABLE_ROWS else (x, y)), state)
+
+
+def _in_volts(x: Floats, y: Floats) -> Floats:
+    """A wild end reaches any size, so the values are millivolts only if they are not volts."""
+    if np.abs(y).max() <= 100:
+        return y
+    as_volts = x[longest_monotonic(x, y)]
+    return y if as_volts.size and np.ptp(as_volts) > 0.1 * np.ptp(x) else y / 1000
+
+
+def _sound_rows(
+    x: Floats, volts: Floats, given: Floats, names: tuple[str, str], path: StrPath
+) -> slice:
+    """All rows but wild ends, of which it warns. `given` is x as the file has it."""
+    state, voltage = names
+    kept = longest_monotonic(x, volts)
+    if kept == slice(0, x.size):
+        return kept
+    if not possible(volts).any():
+        raise InputError(
+            f"{path}: {voltage!r} runs from {volts.min():.3g} to {volts.max():.3g} V, which is "
+            "not the voltage of one cell or of an electrode against lithium"
+        )
+    ends = [end for end in (slice(0, kept.start), slice(kept.stop, None)) if x[end].size]
+    rows = " and ".join(
+        f"from {given[end][0]:g} to {given[end][-1]:g}"
+        if x[end].size > 1
+        else f"at {given[end][0]:g}"
+        for end in ends
+    )
+    others = np.concatenate([volts[end] for end in ends])
+    fault = "both rises and falls"
+    if not possible(others).all():
+        fault = f"reaches {others[np.argmax(np.abs(others - 2.5))]:.3g} V"
+    # A counted charge that turns round is a measured cycle, and not a fit.
+    if not only_ends_are_wild(x, volts, kept, 0 if curve_role(state) == "charge" else LONGEST_TURN):
+        raise InputError(
+            f"{path}: {voltage!r} {fault} along {state!r}, and the rows {rows} do not continue "
+            "the others; correct or remove them, to give one curve, of charge or of discharge"
+        )
+    warnings.warn(
+        f"{path}: the rows with {state!r} {rows} are left out, because {voltage!r} {fault} "
+        f"there, like a fit outside its range; those from {given[kept][0]:g} to "
+        f"{given[kept][-1]:g} are used",
+        stacklevel=4,
+    )
+    return kept
 
 
 def read_ocv(path: StrPath) -> OcvTable:
@@ -84,6 +129,7 @@ def read_ocv(path: StrPath) -> OcvTable:
 
     Rows and columns may come in either order. The state is a fraction, per cent, depth of
     discharge or a capacity; the voltage is in V or mV. A long table is smoothed and shortened.
+    Ends that run wild, as a fit does outside its range, are left out with a warning.
 
     Parameters
     ----------
