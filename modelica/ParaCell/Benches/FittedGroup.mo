@@ -85,5 +85,7 @@ ones, so an even group is one cell here, and a group with one odd cell is two.</
 </html>"), Icon(graphics={
     Text(extent={{-96,47},{-10,33}}, textString="current", textColor={64,64,64}, horizontalAlignment=TextAlignment.Left),
     Text(extent={{-96,-33},{-10,-47}}, textString="temperature", textColor={64,64,64}, horizontalAlignment=TextAlignment.Left),
-    Text(extent={{10,7},{96,-7}}, textString="voltage", textColor={64,64,64}, horizontalAlignment=TextAlignment.Right)}));
+    Text(extent={{10,7},{96,-7}}, textString="voltage", textColor={64,64,64}, horizontalAlignment=TextAlignment.Right)}), Diagram(graphics={
+    Line(points={{-100,-40},{-60,-40},{-60,-19},{-18,-19}}, color={0,0,127}, pattern=LinePattern.Dash),
+    Line(points={{-60,-40},{-60,-59},{-18,-59}}, color={0,0,127}, pattern=LinePattern.Dash)}));
 end FittedGroup;

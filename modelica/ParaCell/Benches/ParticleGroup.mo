@@ -45,5 +45,6 @@ sum(cellCurrent) = current
     Text(extent={{10,47},{96,33}}, textString="voltage", textColor={64,64,64}, horizontalAlignment=TextAlignment.Right),
     Text(extent={{10,7},{96,-7}}, textString="cell i", textColor={64,64,64}, horizontalAlignment=TextAlignment.Right),
     Text(extent={{10,-33},{96,-47}}, textString="soc", textColor={64,64,64}, horizontalAlignment=TextAlignment.Right),
-    Text(extent={{10,-73},{96,-87}}, textString="heat", textColor={64,64,64}, horizontalAlignment=TextAlignment.Right)}));
+    Text(extent={{10,-73},{96,-87}}, textString="heat", textColor={64,64,64}, horizontalAlignment=TextAlignment.Right)}), Diagram(graphics={
+    Line(points={{24,-18},{70,-18},{70,-40},{100,-40}}, color={0,0,127}, pattern=LinePattern.Dash)}));
 end ParticleGroup;

@@ -5,7 +5,7 @@ model SingleParticle "Two electrodes with diffusion, kinetics, an electrolyte, h
   parameter Records.SingleParticleData data "The fresh cell" annotation (Dialog(group="Cell"));
   parameter Units.Capacity capacity(min=1e-9) = data.capacity "Capacity when fresh, which scales the whole cell"
     annotation (Dialog(group="Cell"));
-  parameter Units.Resistance resistance(min=1e-9) = data.resistance*data.capacity/capacity "Ohmic resistance"
+  parameter Units.Resistance resistance(displayUnit="mOhm", min=1e-9) = data.resistance*data.capacity/capacity "Ohmic resistance"
     annotation (Dialog(group="Cell"));
   parameter Units.Fraction polarisation(min=0) = 1 "Factor on the charge-transfer and electrolyte resistances"
     annotation (Dialog(group="Cell"));
@@ -58,7 +58,7 @@ model SingleParticle "Two electrodes with diffusion, kinetics, an electrolyte, h
   Interfaces.RealOutput soc(unit="1") "State of charge, between the fresh cell's lowest and highest open-circuit voltage"
     annotation (Placement(transformation(extent={{100,-50},{120,-30}})));
   Units.Voltage ocv "Open-circuit voltage, halfway between the branches of the hysteresis";
-  Units.Resistance dcir "Slope of the voltage over the current, at an instant";
+  Units.Resistance dcir(displayUnit="mOhm") "Slope of the voltage over the current, at an instant";
   Units.Power heat "Heat released";
 protected
   constant Boolean showTemperatureInput = true "False in a cell that finds its own temperature";

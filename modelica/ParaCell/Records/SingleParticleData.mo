@@ -17,13 +17,13 @@ record SingleParticleData "Parameters of a fresh cell with two electrodes, diffu
     "Against lithium, at evenly spaced lithiations from 0 to 1" annotation (Dialog(group="Electrode potentials"));
   parameter Units.Voltage positivePotential[potentialRows] = linspace(4.5, 3.3, potentialRows)
     "Against lithium, at evenly spaced lithiations from 0 to 1" annotation (Dialog(group="Electrode potentials"));
-  parameter Units.Resistance resistance(min=1e-9) = 1e-3 "Ohmic resistance"
+  parameter Units.Resistance resistance(displayUnit="mOhm", min=1e-9) = 1e-3 "Ohmic resistance"
     annotation (Dialog(tab="Dynamics", group="Resistances"));
-  parameter Units.Resistance negativeTransferResistance(min=0) = 0 "Charge transfer at half lithiation and small currents"
+  parameter Units.Resistance negativeTransferResistance(displayUnit="mOhm", min=0) = 0 "Charge transfer at half lithiation and small currents"
     annotation (Dialog(tab="Dynamics", group="Resistances"));
-  parameter Units.Resistance positiveTransferResistance(min=0) = 0 "Charge transfer at half lithiation and small currents"
+  parameter Units.Resistance positiveTransferResistance(displayUnit="mOhm", min=0) = 0 "Charge transfer at half lithiation and small currents"
     annotation (Dialog(tab="Dynamics", group="Resistances"));
-  parameter Units.Resistance poreResistance(min=0) = 0 "Of the electrolyte between the negative electrode's two zones"
+  parameter Units.Resistance poreResistance(displayUnit="mOhm", min=0) = 0 "Of the electrolyte between the negative electrode's two zones"
     annotation (Dialog(tab="Dynamics", group="Resistances"));
   parameter Units.Time negativeDiffusionTime[profileRows](each min=0) = fill(0, profileRows)
     "Particle radius squared over diffusivity, over this electrode's lithiation"
@@ -36,7 +36,7 @@ record SingleParticleData "Parameters of a fresh cell with two electrodes, diffu
     annotation (Dialog(tab="Dynamics", group="Electrolyte"));
   parameter Units.Time electrolyteTime(min=1e-9) = 30 "Time constant of that overpotential"
     annotation (Dialog(tab="Dynamics", group="Electrolyte"));
-  parameter Units.Voltage hysteresisVoltage[profileRows](each min=0, each displayUnit="mV") = fill(0, profileRows)
+  parameter Units.Voltage hysteresisVoltage[profileRows](each min=0) = fill(0, profileRows)
     "Half the gap between slow charge and discharge, over the negative electrode's lithiation"
     annotation (Dialog(tab="Dynamics", group="Hysteresis"));
   parameter Units.Fraction hysteresisCharge(min=1e-9) = 0.05 "Share of the capacity over which the gap is crossed"
