@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,14 +10,20 @@ import numpy as np
 from scipy.constants import R as GAS_CONSTANT
 
 from ...fmu._battery import Cell
-from ...fmu._common import KELVIN, NOT_NEGATIVE, Floats, InputError, StrPath, blaming
-from ._bpx_electrode import LITHIATION, Particle, read_electrode
+from ...fmu._common import FINITE, KELVIN, NOT_NEGATIVE, Floats, InputError, StrPath, blaming
+from .._signal import made_rising
+from ._bpx_electrode import Particle, read_electrode
 from ._bpx_file import Section, parse_bpx
-from ._bpx_transport import USUAL_CONCENTRATION, Transport, read_transport
+from ._bpx_potentials import LITHIATION
+from ._bpx_transport import Transport, read_transport
 
 _LARGEST_FILE = 50_000_000
 _MEANT_AS_JSON = re.compile(r'\A\s*{|"Parameterisation"\s*:')
 _CONTACT = "Contact resistance [Ohm]"
+_REFERENCE = "Reference temperature [K]"
+_PAST_CUT_OFF_V, _PAST_CUT_OFF = 0.01, 1e-3
+"""A limit this near to its cut-off, in volts or as a share of the capacity, was only rounded."""
+_OFF_NOMINAL = 0.1  # published cells hold up to 9 % more than their nominal capacity
 _LEAST_OHM = 1e-9
 _ZONES_APART = 1 / np.sqrt(3)
 """The model's two zones lie at the Gauss points of the electrode's thickness."""
@@ -47,28 +54,32 @@ def read_cell(path: StrPath) -> Cell:
 
 
 def _reduce(file: Section) -> Cell:
-    parameters = Section("", file.fields["Parameterisation"])
+    parameters = replace(file, fields=file.fields["Parameterisation"])
     cell, state = parameters.section("Cell"), file.section("State")
+    initial, users = state.section("Initial conditions"), parameters.section("User-defined")
     _refuse_degradation(state.section("Degradation"))
     pairs = cell.number("Number of electrode pairs connected in parallel to make a cell")
     area_m2 = pairs * cell.number("Electrode area [m2]")
-    kelvin = cell.number("Reference temperature [K]", KELVIN, default=298.15)
-    negative = read_electrode(parameters, "Negative electrode", area_m2, kelvin)
-    positive = read_electrode(parameters, "Positive electrode", area_m2, kelvin)
-    transport = Transport()
-    if "Electrolyte" in parameters:
-        concentration = state.section("Initial conditions").number(
-            "Initial electrolyte concentration [mol.m-3]", default=USUAL_CONCENTRATION
-        )
-        transport = read_transport(parameters, concentration, area_m2, kelvin)
-    contact_ohm = parameters.section("User-defined").number(_CONTACT, NOT_NEGATIVE, default=0.0)
+    kelvin = cell.number(_REFERENCE, KELVIN, default=298.15)
+    if _REFERENCE not in cell:
+        cell.note(f"the file gives no reference temperature; it is taken as {kelvin} K.")
+    unused = {
+        key: users.fields[key] for key in users.fields if key not in (_CONTACT, "description")
+    }
+    negative, positive = (
+        read_electrode(parameters.section(f"{side} electrode"), unused, initial, area_m2, kelvin)
+        for side in ("Negative", "Positive")
+    )
+    negative, positive = _within_cut_offs(cell, negative, positive)
+    transport = read_transport(parameters, initial, area_m2, kelvin)
+    contact_ohm = users.number(_CONTACT, NOT_NEGATIVE, default=0.0)
     # The parameters of an SPMe were found with electrodes that react evenly.
     porous = file.fields["Header"]["Model"] != "SPMe"
     return Cell(
         **_electrodes(negative, positive, kelvin),
         **_resistances(transport, contact_ohm, porous, kelvin),
         thermal_reference_K=kelvin,
-        notes=tuple(_notes(file, negative, positive)),
+        notes=tuple(_notes(file, negative, positive, list(unused))),
     )
 
 
@@ -83,6 +94,46 @@ def _refuse_degradation(degradation: Section) -> None:
 
 def _span_Ah(particle: Particle) -> float:
     return particle.capacity_Ah * (particle.window[1] - particle.window[0])
+
+
+def _within_cut_offs(
+    cell: Section, negative: Particle, positive: Particle
+) -> tuple[Particle, Particle]:
+    """Draw in the limits at which the cell would rest beyond a cut-off, keeping its lithium."""
+    lower, upper = (cell.number(f"{end} voltage cut-off [V]", FINITE) for end in ("Lower", "Upper"))
+    span_Ah = min(_span_Ah(negative), _span_Ah(positive))
+
+    def lithiations(drawn_Ah: Floats) -> tuple[Floats, Floats]:
+        return (
+            negative.window[1] - drawn_Ah / negative.capacity_Ah,
+            positive.window[0] + drawn_Ah / positive.capacity_Ah,
+        )
+
+    drawn_Ah = np.linspace(span_Ah, 0, 4 * LITHIATION.size)
+    x, y = lithiations(drawn_Ah)
+    ocv_V = made_rising(
+        np.interp(y, LITHIATION, positive.potential_V)
+        - np.interp(x, LITHIATION, negative.potential_V)
+    )
+    limits_Ah, cut_Ah = drawn_Ah[[0, -1]], np.interp([lower, upper], ocv_V, drawn_Ah)
+    beyond = np.array([lower - ocv_V[0], ocv_V[-1] - upper]) > _PAST_CUT_OFF_V
+    beyond &= np.abs(cut_Ah - limits_Ah) > _PAST_CUT_OFF * span_Ah
+    if not beyond.any():
+        return negative, positive
+    ends_Ah = np.where(beyond, cut_Ah, limits_Ah)
+    x, y = lithiations(ends_Ah)
+    found = (
+        f"between the stoichiometry limits it rests at {ocv_V[0]:.3f} to {ocv_V[-1]:.3f} V and "
+        f"holds {span_Ah:.4g} Ah"
+    )
+    if min(x[1] - x[0], y[0] - y[1]) < 0.01:
+        cell.note(f"{found}. The cut-offs, {lower:g} and {upper:g} V, leave none and are not used.")
+        return negative, positive
+    cell.note(
+        f"{found}. The cut-offs, {lower:g} and {upper:g} V, bound it instead, which leaves "
+        f"{ends_Ah[0] - ends_Ah[1]:.4g} Ah."
+    )
+    return replace(negative, window=(x[0], x[1])), replace(positive, window=(y[1], y[0]))
 
 
 def _electrodes(negative: Particle, positive: Particle, kelvin: float) -> dict[str, Any]:
@@ -126,7 +177,7 @@ def _electrodes(negative: Particle, positive: Particle, kelvin: float) -> dict[s
 
 def _diffusion_overpotential(particle: Particle) -> float:
     """The steady overpotential per current, but for a constant factor."""
-    used = (particle.window[0] <= LITHIATION) & (particle.window[1] >= LITHIATION)
+    used = particle.in_window
     # The steep ends would outweigh the stretch in which a cell mostly works.
     steepness = np.clip(-np.gradient(particle.potential_V, LITHIATION), 0.02, 2)
     return float(np.mean((steepness * particle.diffusion_time_s)[used]) / particle.capacity_Ah)
@@ -159,14 +210,16 @@ def _resistances(
     }
 
 
-def _notes(file: Section, negative: Particle, positive: Particle) -> list[str]:
+def _notes(file: Section, negative: Particle, positive: Particle, unused: list[str]) -> list[str]:
     header, parameters = file.fields["Header"], Section("", file.fields["Parameterisation"])
     notes = [
         f"Reduced from a BPX file for the {header['Model']} model"
         + (f": {header['Title']}" if header.get("Title") else "."),
         "Each electrode is one particle. Both share one activation energy for diffusion and one "
         "for charge transfer, so accuracy falls far from the reference temperature.",
-        "The file's thermal properties, voltage limits and initial state are not used.",
+        "The file's thermal properties and validation data are not used. A run sets its own "
+        "starting state and voltage limits.",
+        *file.notes,
     ]
     if "Electrolyte" in parameters:
         notes.append(
@@ -192,12 +245,12 @@ def _notes(file: Section, negative: Particle, positive: Particle) -> list[str]:
             "Between their stoichiometry limits the electrodes hold {:.4g} and {:.4g} Ah; "
             "the cell has the smaller.".format(*spans)
         )
-    unused = [
-        key
-        for key in parameters.section("User-defined").fields
-        if key not in (_CONTACT, "description") and not key.endswith("lithiation OCP [V]")
-    ]
+    nominal_Ah = parameters.section("Cell").number("Nominal cell capacity [A.h]", FINITE)
+    if abs(spans[0] - nominal_Ah) > _OFF_NOMINAL * nominal_Ah:
+        notes.append(
+            f"The electrodes give {spans[0]:.4g} Ah, and the cell has that. The nominal "
+            f"{nominal_Ah:.4g} Ah are not used; check the area and the stoichiometry limits."
+        )
     if unused:
-        more = f", and {len(unused) - 3} more" * (len(unused) > 3)
-        notes.append(f"These user-defined fields are not used: {'; '.join(unused[:3])}{more}.")
+        notes.append(f"These user-defined fields are not used: {'; '.join(unused)}.")
     return notes

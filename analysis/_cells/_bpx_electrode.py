@@ -1,6 +1,7 @@
 """One electrode of a BPX file, reduced to a single particle."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.constants import R as GAS_CONSTANT
@@ -8,12 +9,10 @@ from scipy.constants import physical_constants
 
 from ...fmu._common import FRACTION, NOT_NEGATIVE, Floats, InputError
 from ._bpx_file import Section
+from ._bpx_potentials import BRANCHES, DECAY, LITHIATION, OCP, read_branches
 
 FARADAY = physical_constants["Faraday constant"][0]
-LITHIATION = np.linspace(0, 1, 1001)
-_BEYOND_V = 1.0
-"""How far a potential may go past its values at the stoichiometry limits. Fits run wild there."""
-_RISE_V = 2e-3  # outside those limits, a fit that turns round by this much has left its range
+_PHASES = ("Primary", "Secondary")  # PyBaMM's names for the materials of a blend, in their order
 
 
 @dataclass(frozen=True)
@@ -32,6 +31,10 @@ class Particle:
     hysteresis_Ah: float | None  # the charge that crosses all but 1/e of the gap, where given
 
     @property
+    def in_window(self) -> np.ndarray:
+        return (self.window[0] <= LITHIATION) & (self.window[1] >= LITHIATION)
+
+    @property
     def potential_V(self) -> Floats:
         return (self.lithiation_V + self.delithiation_V) / 2
 
@@ -40,24 +43,65 @@ class Particle:
         return np.maximum(self.delithiation_V - self.lithiation_V, 0) / 2
 
 
-def read_electrode(parameters: Section, name: str, area_m2: float, kelvin: float) -> Particle:
-    """The electrode called `name`. The materials of a blend become one."""
-    electrode = parameters.section(name)
+def read_electrode(
+    electrode: Section, unused: dict[str, Any], initial: Section, area_m2: float, kelvin: float
+) -> Particle:
+    """An electrode, in which the materials of a blend become one.
+
+    `unused` holds the file's user-defined fields, and loses those that this electrode takes.
+    """
     volume_m3 = area_m2 * electrode.number("Thickness [m]")
+    state = f"Initial hysteresis state: {electrode.name}"
     if "Particle" not in electrode:
-        # Before BPX 1, the branches of a hysteresis had their place among the user's own fields.
-        own = parameters.section("User-defined").fields
-        branches = {
-            f"OCP ({way}) [V]": own[key]
-            for way in ("lithiation", "delithiation")
-            if (key := f"{name} {way} OCP [V]") in own
-        }
-        return _material(Section(name, branches | electrode.fields), volume_m3, kelvin)
-    blend = Section(name, electrode.fields["Particle"])
-    return _blended([_material(blend.section(key), volume_m3, kelvin) for key in blend.fields])
+        (material,) = _with_users_hysteresis(electrode.name, {"": electrode}, unused)
+        return _material(material, (initial, state), volume_m3, kelvin)
+    blend = replace(electrode, fields=electrode.fields["Particle"])
+    materials = {key: blend.section(key) for key in blend.fields}
+    whole = _with_users_hysteresis(electrode.name, materials, unused)
+    return _blended(
+        [
+            _material(material, (initial.section(state), key), volume_m3, kelvin)
+            for key, material in zip(materials, whole, strict=True)
+        ]
+    )
 
 
-def _material(material: Section, volume_m3: float, kelvin: float) -> Particle:
+def _with_users_hysteresis(
+    electrode: str, materials: dict[str, Section], unused: dict[str, Any]
+) -> list[Section]:
+    """Before BPX 1, hysteresis had its place among the user's fields, under PyBaMM's names.
+
+    A name with no material before it is of those whose potential is a mere 0. Failing that it is
+    of all, if they have one potential and so differ only in size.
+    """
+    potentials = [material.fields[OCP] for material in materials.values()]
+    unnamed = 0 if 0 in potentials or any(p != potentials[0] for p in potentials) else potentials[0]
+    particle = electrode.replace("electrode", "particle")
+    taken, result = [], []
+    for k, (name, material) in enumerate(materials.items()):
+        prefixes = [f"{name}: "]
+        prefixes += [f"{phase}: " for phase in _PHASES[k : k + 1] if phase not in materials]
+        prefixes += [""] * (material.fields[OCP] == unnamed)
+        fields = dict(material.fields)
+        for prefix in prefixes:
+            for way, key in BRANCHES.items():
+                if key not in fields and (own := f"{prefix}{electrode} {way} OCP [V]") in unused:
+                    fields[key] = unused[own]
+                    taken.append(own)
+            rates = [f"{prefix}{particle} {way} hysteresis decay rate" for way in BRANCHES]
+            first, second = map(unused.get, rates)
+            if DECAY not in fields and isinstance(first, int | float) and first == second:
+                fields[DECAY] = first
+                taken += rates
+        result.append(replace(material, fields=fields))
+    for key in set(taken):
+        del unused[key]
+    return result
+
+
+def _material(
+    material: Section, initial: tuple[Section, str], volume_m3: float, kelvin: float
+) -> Particle:
     low, high = (
         material.number(f"{end} stoichiometry", FRACTION) for end in ("Minimum", "Maximum")
     )
@@ -70,53 +114,26 @@ def _material(material: Section, volume_m3: float, kelvin: float) -> Particle:
     capacity_Ah = moles * FARADAY / 3600
     # BPX has j = 2 j0 sinh(F eta / 2 R T), with j0 = F k sqrt(x (1 - x)) in fresh electrolyte.
     exchange_A = FARADAY * material.number("Reaction rate constant [mol.m-2.s-1]") * surface_m2 / 2
-    keys = ["OCP (lithiation) [V]", "OCP (delithiation) [V]"]
-    keys = keys if any(key in material for key in keys) else ["OCP [V]"] * 2
-    entropic, decay = "Entropic change coefficient [V.K-1]", "OCP hysteresis decay constant"
+    branches = read_branches(material, (low, high), initial)
+    entropic = "Entropic change coefficient [V.K-1]"
     return Particle(
         capacity_Ah=capacity_Ah,
         window=(low, high),
-        lithiation_V=_potential(material, keys[0], low, high),
-        delithiation_V=_potential(material, keys[1], low, high),
+        lithiation_V=branches.lithiation_V,
+        delithiation_V=branches.delithiation_V,
         entropic_V_per_K=material.values(entropic, used) if entropic in material else 0 * used,
         diffusion_time_s=radius_m**2 / material.values("Diffusivity [m2.s-1]", used, positive=True),
         diffusion_energy_J_per_mol=energy(material, "Diffusivity"),
         transfer_ohm=GAS_CONSTANT * kelvin / (FARADAY * exchange_A),
         transfer_energy_J_per_mol=energy(material, "Reaction rate constant"),
         # The state runs from -1 to 1, and closes its distance at half the constant per lithiation.
-        hysteresis_Ah=2 * capacity_Ah / material.number(decay) if decay in material else None,
+        hysteresis_Ah=2 * capacity_Ah / branches.decay if branches.decay else None,
     )
 
 
 def energy(section: Section, process: str) -> float:
     """The activation energy of a process, which is 0 where the file gives none."""
     return section.number(f"{process} activation energy [J.mol-1]", NOT_NEGATIVE, default=0.0)
-
-
-def _potential(material: Section, key: str, low: float, high: float) -> Floats:
-    """The file's potential for as far as it keeps falling, and straight lines from there on."""
-    inside = np.flatnonzero((low <= LITHIATION) & (high >= LITHIATION))
-    inside = inside[(inside > 0) & (inside < LITHIATION.size - 1)]
-    top, *_, bottom = material.values(key, LITHIATION[inside])
-    if not 10 - _BEYOND_V > top >= bottom > -_BEYOND_V or top == 0:
-        raise InputError(
-            f"{material.name}: {key} runs from {top:.4g} to {bottom:.4g} V between the "
-            "stoichiometry limits, but must be a potential against lithium that falls"
-        )
-    volts = material.function(key)(LITHIATION)
-    for outward, sign, limit in (
-        (volts[: inside[0] + 2][::-1], 1, top + _BEYOND_V),
-        (volts[inside[-1] - 1 :], -1, bottom - _BEYOND_V),
-    ):
-        rising = sign * outward
-        valid = (rising > np.fmax.accumulate(rising) - _RISE_V) & np.isfinite(rising)
-        if not valid[2:].all():
-            last = 1 + int(np.argmin(valid[2:]))
-            last = 1 + int(np.argmax(rising[1 : last + 1]))
-            slope = max(rising[1] - rising[0], 0)
-            rising[last:] = rising[last] + slope * np.arange(rising.size - last)
-        outward[:] = sign * np.minimum(rising, sign * limit)
-    return volts
 
 
 def _blended(parts: list[Particle]) -> Particle:
@@ -158,5 +175,16 @@ def _blended(parts: list[Particle]) -> Particle:
         transfer_energy_J_per_mol=float(
             np.average([part.transfer_energy_J_per_mol for part in parts], weights=conductances)
         ),
-        hysteresis_Ah=max(parts, key=lambda part: part.half_gap_V.mean()).hysteresis_Ah,
+        hysteresis_Ah=_hysteresis_Ah(parts, own, taking),
     )
+
+
+def _hysteresis_Ah(parts: list[Particle], own: Floats, taking: Floats) -> float | None:
+    """A material's state moves with its share of the current, and counts by its part of the gap."""
+    rate = weight = 0.0
+    for part, x, share in zip(parts, own, taking, strict=True):
+        if part.hysteresis_Ah is not None:
+            gap_V = share * np.interp(x, LITHIATION, part.half_gap_V * part.in_window)
+            rate += gap_V @ share / part.hysteresis_Ah
+            weight += gap_V.sum()
+    return float(weight / rate) if rate else None

@@ -2,7 +2,8 @@
 
 import json
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,17 +18,26 @@ _STAND_IN = {"x": [0, 1], "y": [0, 0]}
 
 @dataclass(frozen=True)
 class Section:
-    """Part of a valid BPX file. Its errors name the field."""
+    """Part of a valid BPX file. Its errors name the field.
+
+    All parts share the `notes`, which say where the file is not taken as it stands.
+    """
 
     name: str
     fields: dict[str, Any]
+    notes: list[str] = field(default_factory=list)
 
     def __contains__(self, key: str) -> bool:
         return self.fields.get(key) is not None
 
     def section(self, key: str) -> "Section":
         """A part of this one, empty if the file lacks it."""
-        return Section(f"{self.name}: {key}" if self.name else key, self.fields.get(key) or {})
+        name = f"{self.name}: {key}" if self.name else key
+        return Section(name, self.fields.get(key) or {}, self.notes)
+
+    def note(self, text: str) -> None:
+        """Tell the user something about this part."""
+        self.notes.append(f"{self.name}: {text}")
 
     def number(
         self,
@@ -42,9 +52,9 @@ class Section:
 
     def function(self, key: str) -> Function:
         """A field that holds a constant, an expression or a table."""
-        field = self._field(key)
+        value = self._field(key)
         with blaming(f"{self.name}: {key}"):
-            return function_of(field)
+            return function_of(value)
 
     def values(self, key: str, x: Floats, positive: bool = False) -> Floats:
         """Such a field at each x, where it must be finite."""
@@ -72,8 +82,9 @@ def parse_bpx(data: bytes) -> Section:
         raise InputError(
             "is a BPX file; to read it, install the bpx extra: pip install bpx"
         ) from None
+    notes: list[str] = []
     try:
-        document = json.loads(data)
+        document = json.loads(data, object_pairs_hook=partial(_last_of_each, notes))
     except UnicodeDecodeError:
         raise InputError("is not UTF-8 text; save it as such") from None
     except (ValueError, RecursionError) as error:
@@ -97,7 +108,15 @@ def parse_bpx(data: bytes) -> Section:
         raise InputError(f"is not valid BPX: {': '.join([*place, first['msg']])}") from None
     except (ValueError, TypeError, AttributeError, OverflowError, RecursionError) as error:
         raise InputError(f"is not valid BPX: {error}") from None
-    return Section("", document)
+    return Section("", document, notes)
+
+
+def _last_of_each(notes: list[str], pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        lost = dict.fromkeys(key for key, value in pairs if value != fields[key])
+        notes += [f"{key} is given twice in one section; the last value is used." for key in lost]
+    return fields
 
 
 def _without_expressions(value: Any, place: str) -> Any:

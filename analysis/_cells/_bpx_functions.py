@@ -26,6 +26,8 @@ _OPERATORS = {
 def function_of(value: Any) -> Function:
     """A field's value as a function of arrays, which is NaN or infinite where it is undefined."""
     if isinstance(value, dict):
+        if not {"x", "y"} <= value.keys():
+            raise InputError("must be a number, an expression, or a table with x and y")
         return _table(value["x"], value["y"])
     if not isinstance(value, str):
         constant = number("its value", value, FINITE)

@@ -1,6 +1,6 @@
 """The electrolyte and the electrodes' conduction in a BPX file, as lumped resistances."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.constants import R as GAS_CONSTANT
@@ -11,7 +11,9 @@ from ._bpx_file import Section
 _LAYERS = ("Negative electrode", "Separator", "Positive electrode")
 _SHARE = (1e-9, 1.0, "above 0 and at most 1")
 _TRANSFERENCE = (-1.0, 0.999, "below 1")
-USUAL_CONCENTRATION = 1000.0  # mol/m3, where a file gives none
+_CONCENTRATION = "Initial electrolyte concentration [mol.m-3]"
+_USUAL_CONCENTRATION = 1000.0  # mol/m3, where a file gives none
+_NO_SEPARATOR = {"Thickness [m]": 1e-12, "Porosity": 1, "Transport efficiency": 1}
 _SLICES = 40  # of each layer
 
 
@@ -29,10 +31,34 @@ class Transport:
 
 
 def read_transport(
-    parameters: Section, concentration: float, area_m2: float, kelvin: float
+    parameters: Section, initial: Section, area_m2: float, kelvin: float
 ) -> Transport:
-    """The linear terms of the single-particle model with electrolyte (Marquis et al. 2019)."""
+    """The linear terms of the single-particle model with electrolyte (Marquis et al. 2019).
+
+    A partial file may lack the electrolyte or the separator, and has the terms of the rest.
+    """
     electrolyte, layers = parameters.section("Electrolyte"), list(map(parameters.section, _LAYERS))
+    # An electrode that reacts evenly has a third of the resistance of its thickness.
+    solid_ohm = sum(
+        layer.number("Thickness [m]") / (3 * area_m2 * layer.number("Conductivity [S.m-1]"))
+        for layer in layers
+        if "Conductivity [S.m-1]" in layer
+    )
+    if not electrolyte.fields:
+        lacks = "its resistance, and that of the separator" if solid_ohm else "every ohmic drop"
+        electrolyte.note(
+            f"the file has none, so the cell lacks {lacks}. Unless other values stand in for "
+            "that, the voltage under load is too good."
+        )
+        return Transport(solid_ohm=solid_ohm)
+    if not layers[1].fields:
+        layers[1].note("the file has none, so the cell lacks its resistance.")
+        layers[1] = replace(layers[1], fields=_NO_SEPARATOR)
+    concentration = initial.number(_CONCENTRATION, default=_USUAL_CONCENTRATION)
+    if _CONCENTRATION not in initial:
+        electrolyte.note(
+            f"the file gives no concentration; it is taken as {concentration:g} mol/m3."
+        )
     conductivity, diffusivity = (
         float(electrolyte.values(key, np.array([concentration]), positive=True)[0])
         for key in ("Conductivity [S.m-1]", "Diffusivity [m2.s-1]")
@@ -41,12 +67,10 @@ def read_transport(
     thickness = np.array([layer.number("Thickness [m]") for layer in layers])
     porosity = np.array([layer.number("Porosity", _SHARE) for layer in layers])
     path_m = thickness / [layer.number("Transport efficiency", _SHARE) for layer in layers]
-    # An electrode that reacts evenly has a third of the resistance of its thickness.
     per_m = path_m * [1 / 3, 1, 1 / 3] / area_m2
-    solid = sum(thickness[k] / 3 / layers[k].number("Conductivity [S.m-1]") for k in (0, 2))
     molar_ohm = 2 * GAS_CONSTANT * kelvin * (anion_share / FARADAY) ** 2 / concentration
     return Transport(
-        solid_ohm=float(solid / area_m2),
+        solid_ohm=solid_ohm,
         conduction_ohm=float(per_m.sum() / conductivity),
         conduction_energy_J_per_mol=energy(electrolyte, "Conductivity"),
         diffusion_ohm=float(molar_ohm * per_m.sum() / diffusivity),

@@ -19,6 +19,7 @@ bpx = pytest.importorskip("bpx")
 STORED = Path(__file__).with_name("pybamm")
 NEGATIVE, POSITIVE = "Negative electrode", "Positive electrode"
 POROUS = ("Thickness [m]", "Porosity", "Transport efficiency", "Conductivity [S.m-1]")
+DECAY = "OCP hysteresis decay constant"
 CONDITIONS = {
     "fresh": {},
     "aged": {"lli": [0.12], "lamNegative": [0.08], "lamPositive": [0.05]},
@@ -195,6 +196,187 @@ def test_a_users_contact_resistance_counts_and_other_fields_are_noted(read, docu
     assert cell.notes[-1] == "These user-defined fields are not used: Swelling."
 
 
+LOWER, UPPER = "0.3 - 0.2*x", "0.34 - 0.2*x"
+BRANCHES = {"OCP (lithiation) [V]": LOWER, "OCP (delithiation) [V]": UPPER}
+
+
+def noted(cell, words):
+    return any(words in note for note in cell.notes)
+
+
+def users_branches(prefix=""):
+    return {
+        f"{prefix}{NEGATIVE} lithiation OCP [V]": LOWER,
+        f"{prefix}{NEGATIVE} delithiation OCP [V]": UPPER,
+    }
+
+
+def rest_V(cell, end):
+    return np.interp(getattr(cell, f"positive_{end}"), X, cell.positive_potential_V) - np.interp(
+        getattr(cell, f"negative_{end}"), X, cell.negative_potential_V
+    )
+
+
+@pytest.mark.parametrize("place", ["electrode", "User-defined"])
+def test_a_material_split_in_two_keeps_its_hysteresis(read, document, parameters, place):
+    parameters[NEGATIVE] |= {DECAY: 50} | (BRANCHES if place == "electrode" else {})
+    parameters["User-defined"] = {} if place == "electrode" else users_branches()
+    whole = read(document)
+    blend(parameters[NEGATIVE], {}, {})
+    parts = read(document)
+    np.testing.assert_allclose(parts.hysteresis_voltage_V, 0.02, atol=1e-6)
+    assert parts.hysteresis_charge == pytest.approx(whole.hysteresis_charge)
+    assert not noted(parts, "user-defined")
+
+
+@pytest.mark.parametrize("prefix", ["Secondary: ", "1: ", ""])
+def test_the_hysteresis_of_one_material_shows_where_that_material_works(
+    read, document, parameters, prefix
+):
+    parameters["Cell"]["Lower voltage cut-off [V]"] = 2
+    blend(parameters[NEGATIVE], {"OCP [V]": "0.09 - 0.05*x"}, {"OCP [V]": 0})
+    parameters["User-defined"] = users_branches(prefix) | {
+        f"{prefix}Negative particle {way} hysteresis decay rate": 50
+        for way in ("lithiation", "delithiation")
+    }
+    cell = read(document)
+    np.testing.assert_allclose(cell.hysteresis_voltage_V[1:10], 0.02, atol=1e-6)
+    np.testing.assert_allclose(cell.hysteresis_voltage_V[11:], 0, atol=1e-6)
+    # There it takes all the current, and it is half of the electrode.
+    material = 0.5 / (cell.negative_full - cell.negative_empty)
+    assert cell.hysteresis_charge == pytest.approx(2 / 50 * material, rel=1e-3)
+    assert not noted(cell, "user-defined")
+
+
+def test_branches_that_belong_to_no_material_are_named(read, document, parameters):
+    blend(parameters[NEGATIVE], {}, {"OCP [V]": "0.6 - 0.2*x"})
+    parameters["User-defined"] = users_branches() | users_branches("Silicon: ")
+    cell = read(document)
+    assert not cell.hysteresis_voltage_V.any()
+    assert all(key in cell.notes[-1] for key in parameters["User-defined"])
+
+
+@pytest.mark.parametrize(
+    ("fields", "middle_V", "half_gap_V", "words"),
+    [
+        ({"OCP [V]": UPPER, "OCP (lithiation) [V]": LOWER}, 0.32, 0.02, "taken as the other"),
+        ({"OCP [V]": LOWER, "OCP (delithiation) [V]": UPPER}, 0.32, 0.02, "taken as the other"),
+        ({"OCP [V]": 0, "OCP (delithiation) [V]": UPPER}, 0.34, 0, "the only potential"),
+        (dict(zip(BRANCHES, (UPPER, LOWER), strict=True)), 0.32, 0.02, "swapped"),
+        (BRANCHES, 0.32, 0.02, "takes the place of OCP [V]"),
+        (BRANCHES | {DECAY: 0}, 0.32, 0, "initial state of 0,"),
+        ({"OCP [V]": LOWER, DECAY: 0}, 0.3, 0, "Reduced"),
+        ({"OCP [V]": LOWER, DECAY: 9}, 0.3, 0, "decay constant is not used"),
+    ],
+)
+def test_every_legal_form_of_hysteresis_is_read(
+    read, document, parameters, fields, middle_V, half_gap_V, words
+):
+    parameters[NEGATIVE] |= fields
+    cell = read(document)
+    np.testing.assert_allclose(cell.negative_potential_V, middle_V - 0.2 * X)
+    np.testing.assert_allclose(cell.hysteresis_voltage_V, half_gap_V, atol=1e-12)
+    assert noted(cell, words)
+
+
+@pytest.mark.parametrize("blended", [False, True])
+def test_without_decay_the_potential_stays_at_its_initial_state(
+    read, document, parameters, blended
+):
+    parameters[NEGATIVE] |= BRANCHES | {DECAY: 0}
+    if blended:
+        blend(parameters[NEGATIVE], {}, {})
+    state = {"0": 0.5, "1": 0.5} if blended else 0.5
+    document["State"]["Initial conditions"][f"Initial hysteresis state: {NEGATIVE}"] = state
+    np.testing.assert_allclose(read(document).negative_potential_V, 0.33 - 0.2 * X, atol=1e-6)
+
+
+def test_branches_that_cross_are_noted(read, document, parameters):
+    parameters[NEGATIVE] |= BRANCHES | {"OCP (delithiation) [V]": "0.36 - 0.3*x"}
+    cell = read(document)
+    assert cell.hysteresis_voltage_V[[4, 14]] == pytest.approx([0.02, 0])
+    assert noted(cell, "the branches cross")
+
+
+def test_a_partial_file_without_an_electrolyte_keeps_its_electrodes_resistance(
+    read, document, parameters
+):
+    document["Header"]["Model"] = "Partial"
+    del parameters["Electrolyte"]
+    for side, conductivity in ((NEGATIVE, 0.2), (POSITIVE, 0.1)):
+        parameters[side] |= {"Thickness [m]": 60e-6, "Conductivity [S.m-1]": conductivity}
+    cell = read(document)
+    assert cell.resistance_ohm == pytest.approx(20e-6 * (5 + 10) / 0.205)
+    assert noted(cell, "Electrolyte: the file has none")
+
+
+def test_a_partial_file_without_a_separator_lacks_only_that(read, document, parameters):
+    whole, separator = read(document), parameters.pop("Separator")
+    document["Header"]["Model"] = "Partial"
+    conductivity = parameters["Electrolyte"]["Conductivity [S.m-1]"] * separator["Transport efficiency"]
+    cell = read(document)
+    assert whole.resistance_ohm - cell.resistance_ohm == pytest.approx(
+        separator["Thickness [m]"] / (0.205 * conductivity)
+    )
+    assert noted(cell, "Separator: the file has none")
+
+
+@pytest.mark.parametrize("name", MOST_MISS_MV)
+def test_limits_beyond_the_cut_offs_give_the_capacity_that_pybamm_finds(read, name):
+    """PyBaMM put the stored limits at the cut-offs. These hold the same lithium."""
+    document = stored(name)
+    parameters, true = document["Parameterisation"], read(document)
+    ratio = (true.positive_empty - true.positive_full) / (true.negative_full - true.negative_empty)
+    more = min(0.05, true.positive_full / ratio)
+    parameters[NEGATIVE]["Maximum stoichiometry"] += more
+    parameters[POSITIVE]["Minimum stoichiometry"] = max(true.positive_full - more * ratio, 0)
+    parameters[NEGATIVE]["Minimum stoichiometry"] = 0
+    parameters[POSITIVE]["Maximum stoichiometry"] = 1
+    cell = read(document)
+    assert cell.capacity_Ah == pytest.approx(true.capacity_Ah, rel=1.5e-3)
+    assert cell.negative_full == pytest.approx(true.negative_full, abs=1e-3)
+    assert cell.positive_full == pytest.approx(true.positive_full, abs=1e-3)
+    assert noted(cell, "bound it instead") and not noted(true, "cut-offs")
+
+
+def test_the_cell_rests_at_cut_offs_within_its_limits(read, document, parameters):
+    parameters["Cell"] |= {"Lower voltage cut-off [V]": 3.5, "Upper voltage cut-off [V]": 4.0}
+    cell = read(document)
+    assert [rest_V(cell, "empty"), rest_V(cell, "full")] == pytest.approx([3.5, 4], abs=1e-4)
+    assert noted(cell, "The nominal 5 Ah are not used")
+
+
+@pytest.mark.parametrize("cut_offs", [(0, 0), (4.2, 3), (36, 50), (1, 5)])
+def test_cut_offs_that_bound_nothing_leave_the_limits(read, document, parameters, cut_offs):
+    for end, volts in zip(("Lower", "Upper"), cut_offs, strict=True):
+        parameters["Cell"][f"{end} voltage cut-off [V]"] = volts
+    cell = read(document)
+    assert cell.capacity_Ah == read(stored()).capacity_Ah
+    assert noted(cell, "leave none") == (cut_offs != (1, 5))
+
+
+def test_a_potential_that_runs_wild_within_its_limits_is_used_where_sound(
+    read, document, parameters
+):
+    parameters[POSITIVE] |= {"Minimum stoichiometry": 0, "Maximum stoichiometry": 1}
+    parameters[POSITIVE]["OCP [V]"] = "4.5 - x - exp(200*(0.1 - x))"
+    cell = read(document)
+    np.testing.assert_allclose(cell.positive_potential_V[50:], 4.5 - X[50:], atol=1e-6)
+    assert rest_V(cell, "full") == pytest.approx(4.2, abs=1e-4)
+    assert noted(cell, "runs wild")
+
+
+def test_what_is_assumed_in_place_of_the_file_is_noted(read, document, parameters, tmp_path):
+    assert len(read(document).notes) == 4
+    del document["State"], parameters["Cell"]["Reference temperature [K]"]
+    parameters[NEGATIVE]["OCP [V]"] = {"x": [0.2, 0.7], "y": [0.2, 0.1]}
+    text = json.dumps(document).replace('"Porosity"', '"Porosity": 0.9, "Porosity"', 1)
+    (tmp_path / "a.json").write_text(text)
+    cell = read_cell(tmp_path / "a.json")
+    for words in ("298.15 K", "1000 mol/m3", "from 0.2 to 0.7", "Porosity is given twice"):
+        assert noted(cell, words)
+
+
 @pytest.mark.parametrize(
     ("place", "value", "cause"),
     [
@@ -210,7 +392,12 @@ def test_a_users_contact_resistance_counts_and_other_fields_are_noted(read, docu
         (f"Parameterisation/{NEGATIVE}/Minimum stoichiometry", 0.99, "must exceed the minimum"),
         (f"Parameterisation/{NEGATIVE}/OCP [V]", 0, "OCP.*from 0 to 0 V"),
         (f"Parameterisation/{NEGATIVE}/OCP [V]", {"x": [0], "y": [1]}, "at least two rows"),
-        (f"Parameterisation/{NEGATIVE}/OCP (lithiation) [V]", "1 - x", r"delithiation.*missing"),
+        (f"Parameterisation/{NEGATIVE}/{DECAY}", -1, "decay constant must"),
+        (
+            "Parameterisation/User-defined",
+            {f"{NEGATIVE} lithiation OCP [V]": {"Graphite": 1}},
+            "a table with x and y",
+        ),
         (
             "State/Degradation",
             {"LLI": 5, f"LAM: {NEGATIVE}": 0, f"LAM: {POSITIVE}": 0},
