@@ -10,7 +10,13 @@ from ...fmu._battery import BUILT_IN, TABLE_ROWS, OcvTable
 from ...fmu._common import Floats, InputError, StrPath
 from .._reading import curve_role, read_table
 from .._signal import made_rising, smooth_table
-from ._sound_part import LONGEST_TURN, longest_monotonic, only_ends_are_wild, possible
+from ._sound_part import (
+    LONGEST_TURN,
+    longest_monotonic,
+    only_ends_are_wild,
+    possible,
+    without_flanks,
+)
 
 _ROLES = ("voltage", "soc", "fraction", "charge")
 
@@ -98,6 +104,12 @@ def _sound_rows(
             f"{path}: {voltage!r} runs from {volts.min():.3g} to {volts.max():.3g} V, which is "
             "not the voltage of one cell or of an electrode against lithium"
         )
+    # A counted charge that turns round is a measured cycle, and not a fit.
+    usable = only_ends_are_wild(
+        x, volts, kept, 0 if curve_role(state) == "charge" else LONGEST_TURN
+    )
+    if usable:
+        kept = without_flanks(x, volts, kept)
     ends = [end for end in (slice(0, kept.start), slice(kept.stop, None)) if x[end].size]
     rows = " and ".join(
         f"from {given[end][0]:g} to {given[end][-1]:g}"
@@ -109,8 +121,7 @@ def _sound_rows(
     fault = "both rises and falls"
     if not possible(others).all():
         fault = f"reaches {others[np.argmax(np.abs(others - 2.5))]:.3g} V"
-    # A counted charge that turns round is a measured cycle, and not a fit.
-    if not only_ends_are_wild(x, volts, kept, 0 if curve_role(state) == "charge" else LONGEST_TURN):
+    if not usable:
         raise InputError(
             f"{path}: {voltage!r} {fault} along {state!r}, and the rows {rows} do not continue "
             "the others; correct or remove them, to give one curve, of charge or of discharge"

@@ -8,6 +8,7 @@ from ...fmu._common import Floats
 
 LOWEST_V, HIGHEST_V = -0.1, 5.5
 """Lithium plates below 0 V, and no electrolyte stands much more than 5 V."""
+_TANGENT_V = (-1.0, 8.0)  # what a cell's table may hold, less room for a fit's corrections
 _RIPPLE = 0.03  # in volts, or of the curve's range if that is more: noise, and no turn
 _LEAST_SPAN = 0.25  # of the curve, for what is kept
 _GLITCH = 0.05  # of the rows: a break this short, after which the curve goes on, is not its end
@@ -48,6 +49,21 @@ def only_ends_are_wild(x: Floats, volts: Floats, kept: slice, longest_turn: floa
         if rows.size and possible(rows).all():
             turns.append(_span(x[end]))
     return not turns or sum(turns) < longest_turn * _span(x)
+
+
+def without_flanks(x: Floats, volts: Floats, kept: slice) -> slice:
+    """Move each cut inward, off the flank on which a fit sets out for an impossible value.
+
+    A curve is later continued along its tangent, which must stay within `_TANGENT_V`.
+    """
+    at, values = x[kept], volts[kept]
+    slopes = np.diff(values) / np.diff(at)
+    to_start = values[:-1] + slopes * (min(x[0], 0) - at[:-1])
+    to_stop = values[1:] + slopes * (max(x[-1], 1) - at[1:])
+    first, last = ((v >= _TANGENT_V[0]) & (v <= _TANGENT_V[1]) for v in (to_start, to_stop))
+    start = kept.start + int(np.argmax(first)) * (kept.start > 0)
+    stop = kept.stop - int(np.argmax(last[::-1])) * (kept.stop < x.size)
+    return slice(start, stop) if stop - start > 2 else kept
 
 
 def _span(x: Floats) -> float:

@@ -313,7 +313,9 @@ def test_a_partial_file_without_an_electrolyte_keeps_its_electrodes_resistance(
 def test_a_partial_file_without_a_separator_lacks_only_that(read, document, parameters):
     whole, separator = read(document), parameters.pop("Separator")
     document["Header"]["Model"] = "Partial"
-    conductivity = parameters["Electrolyte"]["Conductivity [S.m-1]"] * separator["Transport efficiency"]
+    conductivity = (
+        parameters["Electrolyte"]["Conductivity [S.m-1]"] * separator["Transport efficiency"]
+    )
     cell = read(document)
     assert whole.resistance_ohm - cell.resistance_ohm == pytest.approx(
         separator["Thickness [m]"] / (0.205 * conductivity)

@@ -61,9 +61,10 @@ def test_a_rational_fit_is_used_between_its_poles(table):
     volts = 4.5 - 0.7 * x + 0.002 / (x - 0.3705) - 0.002 / (0.8895 - x)
     with pytest.warns(UserWarning, match="left out"):
         half = read_half_cells(table("n.csv", X, GRAPHITE), table("p.csv", x, volts))
-    assert half.positive_fraction[[0, -1]] == pytest.approx([0.373, 0.888], abs=1.5e-3)
-    used = np.interp(x[400:860], half.positive_fraction, half.positive_V)
-    np.testing.assert_allclose(used, volts[400:860], atol=2e-3)
+    # Where the formula's tangents reach 8 V at 0 and -1 V at 1.
+    assert half.positive_fraction[[0, -1]] == pytest.approx([0.386, 0.882], abs=1.5e-3)
+    used = np.interp(x[405:860], half.positive_fraction, half.positive_V)
+    np.testing.assert_allclose(used, volts[405:860], atol=2e-3)
 
 
 def test_the_wild_end_of_a_full_cells_table_is_left_out(table):
