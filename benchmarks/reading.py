@@ -1,7 +1,9 @@
 """Time and memory of reading long files, against polars' plain read of the same file.
 
-    python benchmarks/reading.py [--rows 1000000 10000000] [--repeats 3] [--layouts ...]
+    python benchmarks/reading.py [--layouts ...] [--rows ...] [--repeats 3]
 
+The layouts are four cyclers' exports, at 1 and 10 million rows, and a BMS log of 96 groups with a
+row every 10 s, over 30 and 300 days. A file's numbers are counted at 8 bytes for each cell.
 Each layout and size is measured in a fresh process. The two readers take turns and the best
 time of each counts, so that other work on the machine tells on neither.
 """
@@ -19,9 +21,10 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from paracell.analysis import read
+from paracell.analysis import Recording, read
 
 CYCLE_ROWS = 25_000
+DAY_ROWS, GROUPS, PROBES, PACK_AH = 8640, 96, 12, 150
 
 
 def cycling(rows: int) -> pl.DataFrame:
@@ -39,6 +42,33 @@ def cycling(rows: int) -> pl.DataFrame:
             "i": (current * rng.normal(1, 3e-4, rows)).round(5),
             "q": charge.round(5),
         }
+    )
+
+
+def pack(rows: int) -> pl.DataFrame:
+    """A car that makes two trips a day and is charged at night. Its BMS is always awake."""
+    rng = np.random.default_rng(0)
+    days = rows // DAY_ROWS + 1
+    current = np.zeros((days, DAY_ROWS))
+    for first in (2700, 6100):
+        current[:, first : first + 400] = rng.normal(-35, 40, (days, 400))
+    current[:, 7000:8500] = -current.sum(axis=1, keepdims=True) / 1500
+    current = current.ravel()[:rows]
+    charge = np.cumsum(current) / 360
+    groups = {}
+    for k in range(1, GROUPS + 1):
+        soc = rng.normal(0.9, 0.003) + charge / rng.normal(PACK_AH, 1)
+        voltage = 3.4 + 0.5 * soc + 0.25 * soc**3 + rng.normal(8e-4, 2e-5) * current
+        groups[f"V_{k}"] = (voltage + rng.normal(0, 5e-4, rows)).round(3)
+    warmth = 20 + 5 * np.sin(2 * np.pi * np.arange(rows) / DAY_ROWS)
+    return pl.DataFrame(
+        {
+            "Timestamp": pl.from_epoch(pl.Series(1_700_000_000 + 10 * np.arange(rows))),
+            "PackVoltage": sum(groups.values()).round(1),
+            "PackCurrent": (rng.normal(0, 0.05, rows) - current).round(1),
+        }
+        | groups
+        | {f"T_{k}": (warmth + k / 4).round().astype(int) for k in range(1, PROBES + 1)}
     )
 
 
@@ -72,8 +102,25 @@ LAYOUTS = {
 }
 
 
-def write(path: Path, layout: str, rows: int) -> None:
-    cycling(rows).select(**LAYOUTS[layout]).write_csv(path)
+SIZES = dict.fromkeys(LAYOUTS, (1_000_000, 10_000_000)) | {"pack": (30 * DAY_ROWS, 300 * DAY_ROWS)}
+
+
+def write(path: Path, layout: str, rows: int) -> int:
+    """Write a log, and return the bytes of its numbers."""
+    frame = pack(rows) if layout == "pack" else cycling(rows).select(**LAYOUTS[layout])
+    frame.write_csv(path, datetime_format="%Y-%m-%d %H:%M:%S")
+    return 8 * frame.height * frame.width
+
+
+def is_right(recording: Recording, layout: str, rows: int) -> bool:
+    if layout == "pack":
+        log = recording.log
+        found = len(log.group_V), len(log.temperatures_C), len(recording.charges), log.alerts
+        return found == (GROUPS, PROBES, rows // DAY_ROWS, ())
+    return all(
+        sum(abs(step.charge_Ah[-1] - 5) < 0.01 for step in steps) >= rows // CYCLE_ROWS
+        for steps in (recording.discharges, recording.charges)
+    )
 
 
 def peak_bytes() -> int:
@@ -88,14 +135,13 @@ def timed(work: Callable[[Path], object], path: Path) -> tuple[float, float]:
     return time.perf_counter() - start[0], time.process_time() - start[1]
 
 
-def measure(path: Path, rows: int, repeats: int) -> tuple[np.ndarray, np.ndarray, int]:
+def measure(path: Path, layout: str, rows: int, repeats: int) -> tuple[np.ndarray, np.ndarray, int]:
     """Best seconds of our read and of the plain one, and the memory that our first read took."""
     idle, recording = peak_bytes(), read(path)
     memory = peak_bytes() - idle
-    for steps in (recording.discharges, recording.charges):
-        if sum(abs(step.charge_Ah[-1] - 5) < 0.01 for step in steps) < rows // CYCLE_ROWS:
-            raise SystemExit(f"{path.name} was misread")
-    del recording, steps
+    if not is_right(recording, layout, rows):
+        raise SystemExit(f"the layout {layout} was misread")
+    del recording
     turns = [(timed(read, path), timed(pl.read_csv, path)) for _ in range(repeats)]
     ours, plain = np.min(turns, axis=0)
     return ours, plain, memory
@@ -103,25 +149,27 @@ def measure(path: Path, rows: int, repeats: int) -> tuple[np.ndarray, np.ndarray
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("--rows", type=int, nargs="+", default=[1_000_000, 10_000_000])
-    parser.add_argument("--layouts", nargs="+", choices=LAYOUTS, default=list(LAYOUTS))
+    parser.add_argument("--rows", type=int, nargs="+")
+    parser.add_argument("--layouts", nargs="+", choices=SIZES, default=list(SIZES))
     parser.add_argument("--repeats", type=int, default=3)
     args = parser.parse_args()
-    print("| Layout | Rows | File / MB | Ours / s | polars / s | Ratio | CPU ratio | Memory / MB |")
-    print("|---|--:|--:|--:|--:|--:|--:|--:|")
+    print(
+        "| Layout | Rows | File / MB | Ours / s | polars / s | Ratio | CPU ratio | Memory / MB "
+        "| Over its numbers |\n|---|--:|--:|--:|--:|--:|--:|--:|--:|"
+    )
     with (
         tempfile.TemporaryDirectory() as folder,
         ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool,
     ):
-        path = Path(folder, "cycling.csv")
+        path = Path(folder, "log.csv")
         for layout in args.layouts:
-            for rows in args.rows:
-                pool.submit(write, path, layout, rows).result()
-                ours, plain, memory = pool.submit(measure, path, rows, args.repeats).result()
+            for rows in args.rows or SIZES[layout]:
+                numbers = pool.submit(write, path, layout, rows).result()
+                ours, plain, memory = pool.submit(measure, path, layout, rows, args.repeats).result()
                 print(
                     f"| {layout} | {rows:,} | {path.stat().st_size / 1e6:.0f} | {ours[0]:.2f} "
                     f"| {plain[0]:.2f} | {ours[0] / plain[0]:.1f} | {ours[1] / plain[1]:.1f} "
-                    f"| {memory / 1e6:.0f} |",
+                    f"| {memory / 1e6:.0f} | {memory / numbers:.1f} |",
                     flush=True,
                 )
 
