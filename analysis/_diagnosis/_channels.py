@@ -22,7 +22,22 @@ class Channel:
     discharge: Discharge | None = None
 
 
+def _alerts(test: Test, group: str | None) -> list[Alert]:
+    """Those that concern a group, gravest first. Heat that no group explains concerns them all."""
+    return [
+        alert
+        for alert in test.log.alerts
+        if group in alert.groups
+        or not test.log.group_V
+        or (alert.kind == "collapse" and not alert.groups)
+    ]
+
+
 def _advice(alert: Alert) -> str:
+    if alert.kind == "collapse":
+        return "Take the pack out of service now, and treat it as a fire hazard."
+    if alert.kind == "sense lead":
+        return "Check the sense wire between these two groups, then log them again."
     if alert.broken_channel:
         return "Check this channel's sense wire and its fuse, then log the group again."
     if alert.kind == "resistance jump":
@@ -31,9 +46,8 @@ def _advice(alert: Alert) -> str:
 
 
 def _blank(test: Test, group: str | None) -> Diagnosis:
-    alerts, started = test.alerts(group), test.log.started
-    # A fault of the cells comes before one of the measurement.
-    worst = min(alerts, key=lambda alert: alert.broken_channel, default=None)
+    alerts, started = _alerts(test, group), test.log.started
+    worst = alerts[0] if alerts else None
     return Diagnosis(
         test.log.source,
         group,
@@ -67,7 +81,7 @@ def channels_of(test: Test, assumed_K: float) -> list[Channel]:
         blank, trace = _blank(test, group), None
         # No one set of cells explains both what comes before a failure and what follows it.
         failed_s = min(
-            (a.start_s for a in test.alerts(group) if not a.broken_channel), default=np.inf
+            (a.start_s for a in _alerts(test, group) if not a.broken_channel), default=np.inf
         )
         try:
             sound = np.where(test.log.time_s < failed_s, voltage, np.nan)

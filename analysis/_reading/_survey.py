@@ -8,7 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...fmu._common import Floats, InputError
-from ._alerts import channel_alert, drift_alerts, screen_groups, screen_terminals
+from ._alerts import (
+    channel_alert,
+    drift_alerts,
+    ranked,
+    screen_groups,
+    screen_terminals,
+    with_collapse,
+)
 from ._cleaning import Signals, delivered_charge, find_gaps
 from ._common import Notes, ReadOptions, counted, filled, string_voltage, thin, typical_string
 from ._results import Alert, Log
@@ -34,11 +41,11 @@ def survey(source: str, signals: Signals, options: ReadOptions, notes: Notes) ->
     size = np.abs(thin(current, 20_000))
     rest_A = REST_SHARE * float(np.quantile(size, 0.995) or size.max())
     alerts: list[Alert] = []
-    groups = (
-        screen_groups(time, current, signals.group_V, rest_A, alerts) if signals.group_V else {}
-    )
+    groups = screen_groups(time, current, signals.group_V, rest_A, alerts, notes)
     if signals.voltage_V is None:
-        voltage, terminals = string_voltage(list(groups.values())), np.sum([*groups.values()], 0)
+        voltage = terminals = _sum(list(groups.values()))
+        if np.isnan(terminals.sum()):
+            voltage = string_voltage(list(groups.values()))
         if np.any(np.isnan(terminals) & ~np.isnan(voltage)):
             notes.inferences.append(
                 "in the string's voltage, the median group stands in for a missing one"
@@ -70,6 +77,10 @@ def survey(source: str, signals: Signals, options: ReadOptions, notes: Notes) ->
     # A slow test beside fast pulses is a load, however small its current.
     least_A = min([rest_A, *(abs(stretch.level_A) / 2 for stretch in stretches)])
     alerts += drift_alerts(time, current, groups or terminals, gaps, least_A)
+    started, sensors = _date(signals.epoch_s), signals.temperatures_C
+    if not sensors and signals.temperature_C is not None:
+        sensors = {"The temperature": signals.temperature_C}
+    alerts = with_collapse(alerts, time, sensors, signals.group_V, groups, started)
     log = Log(
         source,
         time,
@@ -80,11 +91,18 @@ def survey(source: str, signals: Signals, options: ReadOptions, notes: Notes) ->
         groups,
         find_steps(time, known, current, stretches, gaps, rest_A, shortest_s),
         tuple(gaps.tolist()),
-        tuple(sorted(alerts, key=lambda alert: alert.start_s)),
-        _date(signals.epoch_s),
+        ranked(alerts, list(groups)),
+        started,
         signals.temperatures_C,
     )
     return Survey(log, voltage, stretches, finder)
+
+
+def _sum(groups: list[Floats]) -> Floats:
+    total = groups[0].copy()
+    for voltage in groups[1:]:
+        total += voltage
+    return total
 
 
 def _date(epoch_s: float | None) -> datetime | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,23 +12,20 @@ from .._cleaning import SHORTEST_GAP_S, without_spikes, zero_readings
 from .._common import (
     HIGHEST_CELL_V,
     LOWEST_CELL_V,
+    Indices,
     Mask,
-    cells_in,
     covering,
     duration_text,
     finite,
     middle,
     resolution,
-    row_medians,
     runs,
     thin,
 )
 from .._results import Alert, AlertKind
 
-_LASTING_S = 60.0
+LASTING_S = 60.0
 """A shorter fault is a glitch, whose readings are dropped without an alert."""
-_STUCK_V = 0.02
-"""A channel is stuck if its neighbours move this far, for each cell in series, and it does not."""
 _ADVICE = "check its sense lead and its input"
 _FINDINGS: dict[AlertKind, str] = {
     "zero": "reads 0 V",
@@ -52,13 +50,31 @@ def channel_alert(
     return Alert(name, kind, start, f"{name or 'The voltage'} {finding} {when}; {_ADVICE}.")
 
 
+def _limit_V(top_V: float) -> float:
+    """Given the highest voltage of a sound channel. An input that saturates reads just this."""
+    return HIGHEST_CELL_V if 3 < top_V < 4.7 else 1.4 * top_V
+
+
+def in_range(voltage: Floats, top_V: float, holes: bool = False) -> bool:
+    """Whether a sound channel could give all these readings. With ``holes``, NaN is passed over."""
+    low, high = (np.fmin, np.fmax) if holes else (np.minimum, np.maximum)
+    return bool(low.reduce(voltage) > 0.02 * top_V and high.reduce(voltage) < _limit_V(top_V))
+
+
 @dataclass(frozen=True, eq=False)
-class _Checks:
+class Checks:
+    """The checks of a channel that was logged at these times, under this current."""
+
     time: Floats
     current: Floats
     rest_A: float
 
-    def lasting(self, wrong: Mask, least_s: float = _LASTING_S) -> Mask:
+    @cached_property
+    def loaded_rows(self) -> Indices:
+        """How many rows before each are under load."""
+        return np.concatenate(([0], np.cumsum(np.abs(self.current) > self.rest_A)))
+
+    def lasting(self, wrong: Mask, least_s: float = LASTING_S) -> Mask:
         starts, stops = runs(wrong)
         long = self.time[stops - 1] - self.time[starts] >= min(least_s, np.ptp(self.time))
         long &= stops - starts > SPIKE_ROWS
@@ -74,18 +90,19 @@ class _Checks:
         rows = np.flatnonzero(np.isfinite(voltage))
         a, b = runs(np.diff(voltage[rows]) == 0)
         starts, stops = rows[a], rows[b] + 1
-        loaded = np.concatenate(([0], np.cumsum(np.abs(self.current) > self.rest_A)))
-        counts = loaded[stops] - loaded[starts]
+        counts = self.loaded_rows[stops] - self.loaded_rows[starts]
         return [(int(counts[k]), int(starts[k]), int(stops[k])) for k in np.argsort(-counts)[:3]]
 
-    def faults(
-        self, voltage: Floats, top_V: float, blank_s: float
-    ) -> Iterator[tuple[AlertKind, Mask]]:
+    def blanks(self, name: str | None, voltage: Floats, least_s: float) -> list[Alert]:
+        """An alert, if the channel has no reading for so long."""
+        rows = self.lasting(np.isnan(voltage), least_s)
+        return [channel_alert(name, "blank", self.time, rows, np.nan)] if rows.any() else []
+
+    def faults(self, voltage: Floats, top_V: float) -> Iterator[tuple[AlertKind, Mask]]:
         """What a reading shows by itself, given the highest voltage of a sound channel."""
-        limit = HIGHEST_CELL_V if 3 < top_V < 4.7 else 1.4 * top_V
-        if voltage.min() > 0.02 * top_V and voltage.max() <= limit:
+        if in_range(voltage, top_V, holes=True):
             return
-        yield "blank", self.lasting(np.isnan(voltage), blank_s)
+        limit = _limit_V(top_V)
         # A group may truly collapse to zero and beyond. A channel gets there in one leap.
         rows = np.flatnonzero(np.isfinite(voltage))
         known = voltage[rows]
@@ -96,21 +113,21 @@ class _Checks:
         zero = np.abs(voltage) <= 0.02 * top_V
         yield "zero", low & zero
         yield "reversed", low & sized
-        yield "out of range", (voltage > limit) | (low & (voltage < 0) & ~zero & ~sized)
+        yield "out of range", (voltage >= limit) | (low & (voltage < 0) & ~zero & ~sized)
 
     def screen(
-        self, name: str | None, voltage: Floats, top_V: float, blank_s: float, alerts: list[Alert]
+        self, name: str | None, voltage: Floats, top_V: float, alerts: list[Alert]
     ) -> Floats:
         """The channel without its false readings. Those that last or recur raise an alert."""
         clean = voltage
-        for kind, wrong in self.faults(voltage, top_V, blank_s):
+        for kind, wrong in self.faults(voltage, top_V):
             if not wrong.any():
                 continue
             clean = np.where(wrong, np.nan, clean)
             known = np.isfinite(voltage)
             # The rows between the readings of a slowly logged channel belong to the fault.
             held = wrong[np.maximum.accumulate(np.where(known, np.arange(known.size), 0))]
-            rows = wrong if kind == "blank" else self.lasting(held)
+            rows = self.lasting(held)
             if not rows.any() and wrong.sum() > max(0.2 * known.sum(), SPIKE_ROWS):
                 rows = wrong
             if rows.any():
@@ -124,48 +141,11 @@ class _Checks:
         return np.where(stuck, np.nan, voltage)
 
 
-def screen_groups(
-    time: Floats, current: Floats, groups: dict[str, Floats], rest_A: float, alerts: list[Alert]
-) -> dict[str, Floats]:
-    """Each group's channel, with NaN for what is no reading, judged against its neighbours."""
-    checks = _Checks(time, current, rest_A)
-    samples = [np.abs(finite(voltage)) for voltage in groups.values()]
-    tops = sorted(float(np.quantile(sample, 0.999)) for sample in samples if sample.size)
-    if not (tops := [top for top in tops if top > LOWEST_CELL_V]):
-        return groups
-    top_V = tops[(len(tops) - 1) // 2]
-    pace_s = float(np.median([checks.pace_s(voltage) for voltage in groups.values()]))
-    blank_s = max(_LASTING_S, 5 * pace_s)
-    # Where no channel has a reading, the logger is at fault and none of them.
-    silent = ~np.logical_or.reduce([np.isfinite(voltage) for voltage in groups.values()])
-    logged = _Checks(time[~silent], current[~silent], rest_A) if silent.any() else checks
-    clean = {name: np.full(time.size, np.nan) for name in groups}
-    for name, voltage in groups.items():
-        clean[name][~silent] = logged.screen(name, voltage[~silent], top_V, blank_s, alerts)
-
-    # On a plateau a sound channel stands still too, but no longer than its neighbours do in turn.
-    dwells = {name: checks.dwells(voltage) for name, voltage in clean.items()}
-    longest = sorted(found[0][0] if found else 0 for found in dwells.values())
-    usual = longest[(len(longest) - 1) // 2]
-    step_V = float(np.median([resolution(voltage) for voltage in clean.values()]))
-    least_V = max(_STUCK_V * cells_in(top_V), 10 * step_V)
-    found = dict(clean)
-    for name, voltage in clean.items():
-        stuck = np.zeros(time.size, dtype=bool)
-        for count, a, b in dwells[name]:
-            if count > max(3 * usual, 10) and time[b - 1] - time[a] >= _LASTING_S:
-                others = [thin(v[a:b]) for other, v in clean.items() if other != name]
-                moved = finite(row_medians(others)) if others else np.zeros(0)
-                stuck[a:b] = moved.size > 0 and np.ptp(moved) > least_V
-        found[name] = checks.frozen(name, voltage, stuck, alerts)
-    return found
-
-
 def screen_terminals(
     time: Floats, current: Floats, voltage: Floats, rest_A: float, alerts: list[Alert]
 ) -> Floats:
     """The voltage at the terminals, with NaN for what is no reading. It has no neighbours."""
-    checks, sample = _Checks(time, current, rest_A), finite(voltage)
+    checks, sample = Checks(time, current, rest_A), finite(voltage)
     sample = sample[sample > LOWEST_CELL_V]
     if sample.size < 0.2 * finite(voltage).size or middle(sample) < 3 * LOWEST_CELL_V:
         zero = zero_readings(voltage)  # a half cell's range is too wide to judge
@@ -175,7 +155,8 @@ def screen_terminals(
     # A lone channel's own level is all there is to go by, so its range is the wider.
     pace_s = 0.0 if np.isfinite(voltage.sum()) else checks.pace_s(voltage)
     blank_s = max(SHORTEST_GAP_S, 5 * pace_s)
-    voltage = checks.screen(None, voltage, max(1.3 * top_V, 4.7), blank_s, alerts)
+    alerts += checks.blanks(None, voltage, blank_s)
+    voltage = checks.screen(None, voltage, max(1.3 * top_V, 4.7), alerts)
 
     coarse = thin(voltage, 2000)
     starts, stops = runs(coarse[1:] == coarse[:-1])
@@ -185,7 +166,7 @@ def screen_terminals(
     for count, a, b in dwells[:1]:
         usual = dwells[-1][0] if len(dwells) == 3 else 0
         size = np.abs(current[a:b])
-        if count >= max(10 * usual, 20) and time[b - 1] - time[a] >= 5 * _LASTING_S:
+        if count >= max(10 * usual, 20) and time[b - 1] - time[a] >= 5 * LASTING_S:
             # A held voltage stands still as well, but its current tapers and never jumps.
             jumps = np.abs(np.diff(current[a:b])).max() > max(0.5 * size.max(), 10 * rest_A)
             steady = np.ptp(size) < 0.05 * size.max() and 0 < resolution(voltage) < 5e-4 * top_V

@@ -6,16 +6,27 @@ with more resistance relaxes further after a load. Neither raises an alert here.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ....fmu._common import Floats
 from ..._signal import robust_sigma
-from .._common import Indices, Mask, cells_in, duration_text, middle, resolution, row_medians, runs
+from .._common import (
+    Indices,
+    Mask,
+    cells_in,
+    duration_text,
+    finite,
+    middle,
+    resolution,
+    row_medians,
+    runs,
+)
 from .._results import Alert
-from ._resistance import Compared, resistance_alert
+from ._resistance import Compared, may_have_jumped, resistance_alert
+from ._sample import sampled, sampled_load, sampled_rows
 
-_MOST_ROWS = 20_000
 _COLLAPSED = 0.55
 """Of the neighbours' voltage. LFP at its lowest cut-off, 2.0 V, beside 3.3 V is still 0.6."""
 _SUNK_V, _NEAR_V = 0.3, 0.1
@@ -27,6 +38,19 @@ _LEAST_FALL_V = 0.005
 _UNDAMPED = 0.75
 """The fall in the last third of a rest over that in the second. Relaxation gives 0.58 if it goes
 with the logarithm of time, and less if it decays. A leak gives 1."""
+
+
+def _sessions(rows: Mask, session: Indices) -> Iterator[slice]:
+    """The runs of these rows, cut at the gaps."""
+    starts, stops = runs(rows[1:] & rows[:-1] & (np.diff(session) == 0))
+    long = stops - starts > 10
+    return map(slice, starts[long].tolist(), (stops[long] + 1).tolist())
+
+
+def _thirds(time: Floats) -> list[slice]:
+    """The last few rows of each third of a rest."""
+    marks = np.searchsorted(time, time[0] + np.ptp(time) * np.array([1, 2, 3]) / 3 - 1e-6)
+    return [slice(max(k - max(time.size // 30, 1), 0), k + 1) for k in marks.tolist()]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,18 +67,9 @@ class _Group:
     rest_A: float
     """The limit of a rest's current."""
 
-    @property
+    @cached_property
     def cells(self) -> float:
         return cells_in(middle(self.others))
-
-    def sessions(self, rows: Mask) -> Iterator[slice]:
-        """The runs of these rows, cut at the gaps."""
-        starts, stops = runs(rows[1:] & rows[:-1] & (np.diff(self.session) == 0))
-        return (
-            slice(a, b + 1)
-            for a, b in zip(starts.tolist(), stops.tolist(), strict=True)
-            if b - a > 10
-        )
 
     def sunk_at(self) -> Iterator[int]:
         """Rows at which it has left its neighbours in a way that no knee explains."""
@@ -68,7 +83,7 @@ class _Group:
         # Its resistance is no cause if it kept up with the others under as much current before.
         borne = np.maximum.accumulate(np.where(near, load, -1.0))
         sunk = (below > _SUNK_V) & (borne >= 0.8 * load)
-        for rows in self.sessions(sunk):
+        for rows in _sessions(sunk, self.session):
             a = rows.start
             if middle(self.others[a : a + 5]) > _FULL_V and self.cells == 1:
                 yield a
@@ -80,7 +95,7 @@ class _Group:
                 lasted = self.time[late[-1]] - self.time[late[0]]
                 if lasted > max(600, approach) and below[late[-1]] - below[late[0]] < _NEAR_V / 2:
                     yield a
-        for rows in self.sessions(self.current > self.rest_A):
+        for rows in _sessions(self.current > self.rest_A, self.session):
             # While it is charged, a sound group falls only with the current, as the others do.
             own, others = (
                 np.maximum.accumulate(v[rows]) - v[rows] for v in (self.voltage, self.others)
@@ -105,15 +120,12 @@ class _Group:
 
     def self_discharge(self) -> Alert | None:
         alone, step_V = self.name is None, resolution(self.voltage)
-        for rows in self.sessions(np.abs(self.current) <= self.rest_A):
+        for rows in _sessions(np.abs(self.current) <= self.rest_A, self.session):
             time, own, others = self.time[rows], self.voltage[rows], self.others[rows]
             if (length := time[-1] - time[0]) < _SHORTEST_REST_S * (2 if alone else 1):
                 continue
             few = max(time.size // 30, 1)
-            marks = np.searchsorted(time, time[0] + length * np.array([1, 2, 3]) / 3 - 1e-6)
-            v, o = (
-                np.array([middle(x[max(k - few, 0) : k + 1]) for k in marks]) for x in (own, others)
-            )
+            v, o = (np.array([middle(x[part]) for part in _thirds(time)]) for x in (own, others))
             noise = robust_sigma(np.diff(own)) / few**0.5
             least = max(_LEAST_FALL_V * self.cells * (2 if alone else 1), 4 * step_V, 6 * noise)
             fall = v[0] - v[2]
@@ -146,6 +158,18 @@ class _Group:
         return None
 
 
+def _may_leak(string: Compared, samples: Floats, rest_A: float, least_V: float) -> Mask:
+    """The channels that fall in some rest, and faster than the median does."""
+    time, found = string.time, np.zeros(len(samples), dtype=bool)
+    for rows in _sessions(np.abs(string.current) <= rest_A, string.session):
+        if time[rows.stop - 1] - time[rows.start] >= _SHORTEST_REST_S:
+            early, _, late = (samples[:, rows][:, part] for part in _thirds(time[rows]))
+            fall = row_medians(list(early.T)) - row_medians(list(late.T))
+            usual = row_medians(list(fall[:, None]))[0] if len(samples) > 5 else -np.inf
+            found |= ~((fall < 0.7 * least_V) | (fall < 2 * usual))
+    return found
+
+
 def drift_alerts(
     time: Floats,
     current: Floats,
@@ -155,35 +179,32 @@ def drift_alerts(
 ) -> Iterator[Alert]:
     """For the groups of a module, or for one voltage, which can only show a self-discharge."""
     named = channels if isinstance(channels, dict) else {"": channels}
-    every = time.size // _MOST_ROWS + 1
-    rows = np.arange(0, time.size, every)
-    if every > 1:
-        # The largest current of each block stands for it, so that no pulse passes for a rest.
-        low, high = np.minimum.reduceat(current, rows), np.maximum.reduceat(current, rows)
-        current = np.where(high > -low, high, low)
-    moments, session = time[rows], np.searchsorted(gaps, rows, side="right")
-    samples = {name: _sampled(voltage, rows) for name, voltage in named.items()}
-    common = row_medians(list(samples.values()))
-    for name, voltage in samples.items():
-        others = [v for other, v in samples.items() if other != name]
-        median = row_medians(others) if 0 < len(others) < 5 else common
-        known = np.isfinite(voltage + median)
-        if known.sum() > 10:
-            t, i, v, m = (x[known] for x in (moments, current, voltage, median))
-            group = _Group(name or None, t, i, v, m, session[known], rest_A)
-            found = [*filter(None, (group.sinking() if others else None, group.self_discharge()))]
-            if others and not found:
-                jump = resistance_alert(name, Compared(t, i, v, m, session[known]), rest_A)
-                found = [jump] if jump else []
-            yield from found
-
-
-def _sampled(voltage: Floats, rows: Indices) -> Floats:
-    """A channel at these rows. Where it is logged less often, its nearest reading counts."""
-    sample = voltage[rows]
-    if np.isfinite(sample).mean() > 0.5 or (known := np.flatnonzero(np.isfinite(voltage))).size < 2:
-        return sample
-    nearest = known[np.searchsorted(known, rows).clip(max=known.size - 1)]
-    return np.where(
-        np.abs(nearest - rows) <= 2 * np.median(np.diff(known)), voltage[nearest], np.nan
-    )
+    rows = sampled_rows(time.size, len(named))
+    samples = np.stack([sampled(voltage, rows) for voltage in named.values()])
+    common, session = row_medians(list(samples)), np.searchsorted(gaps, rows, side="right")
+    if (readings := finite(common)).size <= 10:
+        return
+    string = Compared(time[rows], sampled_load(current, rows), common, common, session)
+    cells, few = cells_in(middle(readings)), len(named) <= 5
+    # Quick checks of all channels at once leave few to be examined one by one.
+    leaks = _may_leak(string, samples, rest_A, _LEAST_FALL_V * cells)
+    sinks = cracks = np.full(len(named), len(named) > 1)
+    if not few:
+        sinks = np.fmax.reduce(common - samples, axis=1) > _NEAR_V * cells
+        cracks = may_have_jumped(string, samples, rest_A)
+    names = list(named)
+    for k in np.flatnonzero(leaks | sinks | cracks).tolist():
+        others = list(np.delete(samples, k, axis=0)) if few else []
+        median = row_medians(others) if others else common
+        if (known := np.isfinite(samples[k] + median)).sum() <= 10:
+            continue
+        whole = string._replace(voltage=samples[k], others=median)
+        own = whole if known.all() else Compared(*(x[known] for x in whole))
+        group = _Group(names[k] or None, *own, rest_A)
+        found = [
+            group.sinking() if sinks[k] else None,
+            group.self_discharge() if leaks[k] else None,
+        ]
+        if cracks[k] and not any(found):
+            found = [resistance_alert(names[k], own, rest_A)]
+        yield from filter(None, found)

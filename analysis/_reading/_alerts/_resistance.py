@@ -4,6 +4,7 @@ A resistance that is high throughout is left to the diagnosis. One that climbs t
 weak group does not jump, and does not then stay level.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ....fmu._common import Floats
 from ..._signal import robust_sigma
-from .._common import Indices, cells_in, middle, resolution, runs
+from .._common import Indices, Mask, cells_in, finite, middle, resolution, runs
 from .._results import Alert
 
 _LEAST_RISE = 0.15
@@ -38,6 +39,43 @@ class Compared(NamedTuple):
     session: Indices
 
 
+def _changes(group: Compared, rest_A: float, least_V: float) -> Indices:
+    """The rows after which the load changes, and the neighbours respond."""
+    change_A, response_V = np.diff(group.current), np.diff(group.others)
+    counts = (abs(change_A) > rest_A) & (response_V * np.sign(change_A) > 2 * least_V)
+    return np.flatnonzero(counts & (np.diff(group.session) == 0))
+
+
+def _steady_loads(group: Compared, rest_A: float) -> Iterator[tuple[slice, list[int]]]:
+    """The rows of each, and the numbers of rows that a step in it may take."""
+    time, size = group.time, abs(group.current[1:])
+    steady = (abs(np.diff(group.current)) < 0.1 * size) & (size > rest_A)
+    starts, stops = runs(steady & (np.diff(group.session) == 0))
+    long = (stops - starts > 4 * _CALM_SPANS) & (time[stops] - time[starts] > 300)
+    for first, last in zip(starts[long].tolist(), stops[long].tolist(), strict=True):
+        pace_s = middle(np.diff(time[first : last + 1])) or 1.0
+        yield slice(first, last + 1), sorted({max(round(s / pace_s), 2) for s in _RISE_TIMES_S})
+
+
+def may_have_jumped(string: Compared, samples: Floats, rest_A: float) -> Mask:
+    """Of the channels in the rows of ``samples``, those that `resistance_alert` may name."""
+    least_V = _LEAST_V * cells_in(middle(finite(string.others)))
+    found = np.zeros(len(samples), dtype=bool)
+    for rows, lags in _steady_loads(string, rest_A):
+        lead = np.sign(string.current[rows.start]) * (samples[:, rows] - string.others[rows])
+        for lag in lags:
+            found |= (lead[:, lag:] - lead[:, :-lag] >= least_V).any(axis=1)
+    if (changes := _changes(string, rest_A, least_V)).size > 2 * _CHANGES:
+        ratio = (samples[:, changes + 1] - samples[:, changes]) / np.diff(string.others)[changes]
+        # The mean ratio must be higher after some change than before it.
+        total = np.cumsum(np.nan_to_num(ratio, nan=1.0).clip(0, 3), axis=1)
+        count = np.arange(_CHANGES, changes.size - _CHANGES + 1)
+        before = total[:, count - 1]
+        rise = (total[:, -1:] - before) / (changes.size - count) - before / count
+        found |= rise.max(axis=1) > _LEAST_RISE / 2
+    return found
+
+
 def resistance_alert(name: str, group: Compared, rest_A: float) -> Alert | None:
     """The alert starts at the last time at which the group is known to be sound."""
     least_V = max(_LEAST_V * cells_in(middle(group.others)), 4 * resolution(group.voltage))
@@ -58,12 +96,10 @@ def _jump_between_changes(
 ) -> tuple[float, float, str] | None:
     """From the ratio of its response to its neighbours', at each change of load."""
     time, current, voltage, others, session = group
-    change_A, response_V = np.diff(current), np.diff(others)
-    counts = (abs(change_A) > rest_A) & (response_V * np.sign(change_A) > 2 * least_V)
-    rows = np.flatnonzero(counts & (np.diff(session) == 0))
+    rows = _changes(group, rest_A, least_V)
     if rows.size <= 2 * _CHANGES:
         return None
-    ratio = np.diff(voltage)[rows] / response_V[rows]
+    ratio = np.diff(voltage)[rows] / np.diff(others)[rows]
     windows = sliding_window_view(ratio, _CHANGES)
     # One change between the two windows may have caught the jump half done.
     before, after = windows[: -_CHANGES - 1], windows[_CHANGES + 1 :]
@@ -95,17 +131,11 @@ def _step_under_steady_load(
     group: Compared, rest_A: float, least_V: float
 ) -> tuple[float, float, str] | None:
     """From a sudden and lasting step away from its neighbours, in the direction of the load."""
-    time, current, voltage, others, session = group
-    size = abs(current[1:])
-    steady = (abs(np.diff(current)) < 0.1 * size) & (size > rest_A) & (np.diff(session) == 0)
-    starts, stops = runs(steady)
-    long = (stops - starts > 4 * _CALM_SPANS) & (time[stops] - time[starts] > 300)
-    for first, last in zip(starts[long].tolist(), stops[long].tolist(), strict=True):
-        rows = slice(first, last + 1)
+    time, current, voltage, others, _ = group
+    for rows, lags in _steady_loads(group, rest_A):
         amperes, moments = middle(current[rows]), time[rows]
         own, lead = (np.sign(amperes) * v for v in (voltage[rows], voltage[rows] - others[rows]))
-        pace_s = middle(np.diff(moments)) or 1.0
-        for lag in sorted({max(round(rise_s / pace_s), 2) for rise_s in _RISE_TIMES_S}):
+        for lag in lags:
             if (step := _step_in(lead, own, current[rows], lag, least_V)) is not None:
                 sound, bad, step_V = step
                 size_text = f"{1e3 * step_V / abs(amperes):.3g} mohm"

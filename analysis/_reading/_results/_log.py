@@ -20,6 +20,9 @@ AlertKind: TypeAlias = Literal[
     "sinking",
     "self-discharge",
     "resistance jump",
+    "collapse",
+    "sense lead",
+    "erratic",
 ]
 
 
@@ -39,17 +42,25 @@ class LogStep:
 
 @dataclass(frozen=True)
 class Alert:
-    """A finding that needs no model. ``group`` is None for the voltage at the terminals."""
+    """A finding that needs no model. ``group`` is None for the terminals or a temperature.
+
+    ``groups`` names all the channels that it concerns, ``group`` first.
+    """
 
     group: str | None
     kind: AlertKind
     start_s: float
     message: str
+    groups: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.group is not None and not self.groups:
+            object.__setattr__(self, "groups", (self.group,))
 
     @property
     def broken_channel(self) -> bool:
         """Whether the measurement is at fault, and not the cells."""
-        return self.kind not in ("sinking", "self-discharge", "resistance jump")
+        return self.kind not in ("collapse", "sinking", "self-discharge", "resistance jump")
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +88,7 @@ class Log:
     gaps : tuple of int
         The rows before which lies a stretch that nothing is known of.
     alerts : tuple of Alert
-        In the order in which they began.
+        The gravest first, and those of one gravity in the order in which they began.
     started : datetime or None
         The date of the first row, where the file has dates.
     """
