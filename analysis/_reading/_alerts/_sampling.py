@@ -8,6 +8,8 @@ from ._jumps import Jumps
 
 _WHOLE_ROW = 0.25
 """How near to one whole row a channel's delay must be to be corrected."""
+_STRAY_V = 0.015
+"""The RMS residual of a step from which a block could be taken for faulty groups."""
 _SHARED = 0.7
 """The correlation of two neighbours' residuals from which they are taken for one block."""
 
@@ -41,7 +43,7 @@ def note_skew(jumps: Jumps, notes: Notes) -> None:
     residuals = np.nan_to_num(jumps.at(jumps.active)).clip(-bound, bound)
     sizes = np.sqrt(np.mean(residuals**2, axis=1))
     shared = np.mean(residuals[1:] * residuals[:-1], axis=1) / (sizes[1:] * sizes[:-1] + 1e-12)
-    blocks = (shared > _SHARED) & (sizes[1:] > jumps.noise_V)
+    blocks = (shared > _SHARED) & (sizes[1:] > _STRAY_V * jumps.cells)
     if blocks.sum() >= max(3, blocks.size / 8):
         stray_V = middle(sizes[1:][blocks]) / 2**0.5
         notes.warnings.append(
