@@ -52,6 +52,27 @@ package Icons "Shared icons"
       Text(extent={{-150,125},{150,85}}, textString="%name", textColor={0,0,255})}));
   end Battery;
 
+  partial model Pack "Icon of groups in series"
+    annotation (Icon(graphics={
+      Rectangle(extent={{-90,60},{90,-60}}, radius=10, lineColor={0,0,255}, fillColor={255,255,255}, fillPattern=FillPattern.Solid),
+      Line(points={{-90,0},{-62,0}}, color={0,0,255}),
+      Line(points={{-16,0},{-6,0}}, color={0,0,255}),
+      Line(points={{40,0},{90,0}}, color={0,0,255}),
+      Rectangle(extent={{-62,28},{-16,-28}}, lineColor={0,0,255}),
+      Rectangle(extent={{-52,40},{-22,16}}, lineColor={0,0,255}, fillColor={170,213,255}, fillPattern=FillPattern.Solid),
+      Rectangle(extent={{-57,34},{-52,22}}, lineColor={0,0,255}, fillColor={0,0,255}, fillPattern=FillPattern.Solid),
+      Rectangle(extent={{-52,-16},{-22,-40}}, lineColor={0,0,255}, fillColor={170,213,255}, fillPattern=FillPattern.Solid),
+      Rectangle(extent={{-57,-22},{-52,-34}}, lineColor={0,0,255}, fillColor={0,0,255}, fillPattern=FillPattern.Solid),
+      Rectangle(extent={{-6,28},{40,-28}}, lineColor={0,0,255}),
+      Rectangle(extent={{4,40},{34,16}}, lineColor={0,0,255}, fillColor={170,213,255}, fillPattern=FillPattern.Solid),
+      Rectangle(extent={{-1,34},{4,22}}, lineColor={0,0,255}, fillColor={0,0,255}, fillPattern=FillPattern.Solid),
+      Rectangle(extent={{4,-16},{34,-40}}, lineColor={0,0,255}, fillColor={170,213,255}, fillPattern=FillPattern.Solid),
+      Rectangle(extent={{-1,-22},{4,-34}}, lineColor={0,0,255}, fillColor={0,0,255}, fillPattern=FillPattern.Solid),
+      Line(points={{-84,24},{-68,24}}, color={0,0,255}),
+      Line(points={{-76,32},{-76,16}}, color={0,0,255}),
+      Text(extent={{-150,125},{150,85}}, textString="%name", textColor={0,0,255})}));
+  end Pack;
+
   partial model Bench "Icon of a battery with signals in place of pins"
     annotation (Icon(graphics={
       Rectangle(extent={{-100,100},{100,-100}}, lineColor={0,0,127}, fillColor={255,255,255}, fillPattern=FillPattern.Solid),

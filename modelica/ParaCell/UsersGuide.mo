@@ -18,6 +18,13 @@ package UsersGuide "User's guide"
 <li>Choose a chemistry with <code>redeclare model Chemistry = ParaCell.Chemistries.Wong2024</code>.
 For one with parameters, first declare <code>model MyCell = ParaCell.Chemistries.Table(...)</code>.</li>
 </ul>
+<h4>Reading the drawings</h4>
+<ul>
+<li>The positive pin is filled, and the negative pin is hollow.</li>
+<li><code>soc</code> is the state of charge of each cell. <code>meanSoc</code>, labelled <em>mean</em>, is that of a whole group or pack.</li>
+<li>One symbol stands for an array of cells or groups. A dashed line is a signal that an equation passes on.</li>
+<li>Heat ports appear when you tick <code>thermal</code> on the Thermal tab.</li>
+</ul>
 <h4>Assumptions</h4>
 <p>A cell is an open-circuit voltage behind a resistance, with RC pairs and one temperature if you ask for them.
 <a href=\"modelica://ParaCell.Cells.SingleParticle\">SingleParticle</a> adds diffusion, kinetics, hysteresis, entropic heat
@@ -26,5 +33,7 @@ In a group or a pack, an assertion stops a cell that leaves <code>minSoc</code> 
 <h4>Reference</h4>
 <p>Wong, Weng, Pannala, Choi, Siegel and Stefanopoulou (2024), <em>Differential Voltage Analysis and Patterns in
 Parallel-Connected Pairs of Imbalanced Cells</em>, arXiv:2405.17754.</p>
-</html>"));
+</html>"), Icon(graphics={
+    Ellipse(extent={{-100,100},{100,-100}}, lineColor={75,110,160}, fillColor={75,110,160}, fillPattern=FillPattern.Solid),
+    Text(extent={{-80,80},{80,-80}}, textString="i", textColor={255,255,255})}));
 end UsersGuide;

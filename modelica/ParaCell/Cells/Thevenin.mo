@@ -4,7 +4,7 @@ model Thevenin "Open-circuit voltage behind a resistance and RC pairs, with one 
 equation
   v = ocv + arrhenius*resistance*i + sum(rcVoltage);
   der(rcVoltage) = (arrhenius*i*rcResistance - rcVoltage) ./ rcTime;
-  annotation (Documentation(info="<html>
+  annotation (defaultComponentName="cell", Documentation(info="<html>
 <h4>Equations</h4>
 <pre>
 v = ocv(soc) + arrhenius*resistance*i + sum(rcVoltage)

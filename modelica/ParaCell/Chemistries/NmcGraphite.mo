@@ -5,7 +5,7 @@ model NmcGraphite "NMC against graphite, 2.986 to 4.210 V"
   Units.Voltage un = Functions.graphite(soc) "Potential of the negative electrode";
 equation
   ocv = up - un;
-  annotation (Documentation(info="<html>
+  annotation (defaultComponentName="chemistry", Documentation(info="<html>
 <p>The negative electrode of Wong et al. (2024), with the NMC fit of Mohtat et al. (2020) over the range of lithiation
 that the paper's exponent implies.</p>
 <h4>Equations</h4>

@@ -6,7 +6,7 @@ model Wong2024 "Both electrodes exactly as printed in Wong et al. (2024)"
   Units.Voltage un = Functions.graphite(soc) "Potential of the negative electrode";
 equation
   ocv = up - un;
-  annotation (Documentation(info="<html>
+  annotation (defaultComponentName="chemistry", Documentation(info="<html>
 <p>This gives 4.654 V at full charge, more than an NMC cell has. Use it to compare with the paper.</p>
 <h4>Equations</h4>
 <pre>

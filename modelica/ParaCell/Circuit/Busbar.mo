@@ -1,11 +1,12 @@
 within ParaCell.Circuit;
 model Busbar "A ladder of resistances, with a welded tap after each stretch"
-  parameter Integer nTaps(min=1) = 2 "Taps" annotation (Evaluate=true);
+  parameter Integer nTaps(min=1) = 2 "Taps" annotation (Evaluate=true, Dialog(group="Layout"));
   parameter Units.Resistance resistance[nTaps](each min=0) = fill(0, nTaps)
-    "Resistance of the stretch from the tap before, or from p for the first tap";
-  parameter Units.Resistance contactResistance[nTaps](each min=0) = fill(0, nTaps) "Resistance of the tap's weld";
-  Interfaces.Pin p "Terminal" annotation (Placement(transformation(extent={{-110,-10},{-90,10}})));
-  Interfaces.Pin tap[nTaps] "Taps, the nearest to p first" annotation (Placement(transformation(extent={{-10,-110},{10,-90}})));
+    "Resistance of the stretch from the tap before, or from p for the first tap" annotation (Dialog(group="Welds and busbars"));
+  parameter Units.Resistance contactResistance[nTaps](each min=0) = fill(0, nTaps) "Resistance of the tap's weld"
+    annotation (Dialog(group="Welds and busbars"));
+  Interfaces.PositivePin p "Terminal" annotation (Placement(transformation(extent={{-110,-10},{-90,10}})));
+  Interfaces.NegativePin tap[nTaps] "Taps, the nearest to p first" annotation (Placement(transformation(extent={{-10,-110},{10,-90}})));
   Units.Current i[nTaps] "Current in the stretch, away from p";
   Units.Voltage potential[nTaps] "Potential of the bar at the tap";
 equation
@@ -19,7 +20,7 @@ equation
   for k in 1:nTaps loop
     tap[k].v - potential[k] = contactResistance[k]*tap[k].i;
   end for;
-  annotation (Documentation(info="<html>
+  annotation (defaultComponentName="busbar", Documentation(info="<html>
 <h4>Equations</h4>
 <pre>
 potential[k - 1] - potential[k] = resistance[k]*i[k]

@@ -1,19 +1,24 @@
 within ParaCell.Controls;
 block Bms "Opens a contactor at a limit, and chooses the groups to bleed"
-  parameter Integer channels(min=1) = 2 "Groups that it watches" annotation (Evaluate=true);
-  parameter Boolean balancing = false "Balance the groups" annotation (Evaluate=true);
-  parameter Units.Voltage minVoltage = 2.5 "Lowest voltage of a group on discharge";
-  parameter Units.Voltage maxVoltage = 4.25 "Highest voltage of a group on charge";
-  parameter Units.Current maxDischargeCurrent(min=0) = 1e6 "Largest discharge current, a magnitude";
-  parameter Units.Current maxChargeCurrent(min=0) = 1e6 "Largest charge current";
-  parameter Units.Temperature maxTemperature = 1000 "Highest temperature of a cell";
-  parameter Units.Voltage balanceVoltage = 0 "Only a group above this is bled" annotation (Dialog(enable=balancing));
-  parameter Units.Voltage balanceMargin(min=0) = 0.01 "Only a group this far above the lowest is bled" annotation (Dialog(enable=balancing));
-  parameter Units.Time balancePeriod(min=1e-3) = 10 "Time between two choices" annotation (Dialog(enable=balancing));
+  parameter Integer channels(min=1) = 2 "Groups that it watches" annotation (Evaluate=true, Dialog(group="Layout"));
+  parameter Boolean balancing = false "Balance the groups"
+    annotation (Evaluate=true, choices(checkBox=true), Dialog(group="Balancing"));
+  parameter Units.Voltage minVoltage = 2.5 "Lowest voltage of a group on discharge" annotation (Dialog(group="Limits"));
+  parameter Units.Voltage maxVoltage = 4.25 "Highest voltage of a group on charge" annotation (Dialog(group="Limits"));
+  parameter Units.Current maxDischargeCurrent(min=0) = 1e6 "Largest discharge current, a magnitude"
+    annotation (Dialog(group="Limits"));
+  parameter Units.Current maxChargeCurrent(min=0) = 1e6 "Largest charge current" annotation (Dialog(group="Limits"));
+  parameter Units.Temperature maxTemperature = 1000 "Highest temperature of a cell" annotation (Dialog(group="Limits"));
+  parameter Units.Voltage balanceVoltage = 0 "Only a group above this is bled"
+    annotation (Dialog(group="Balancing", enable=balancing));
+  parameter Units.Voltage balanceMargin(displayUnit="mV", min=0) = 0.01 "Only a group this far above the lowest is bled"
+    annotation (Dialog(group="Balancing", enable=balancing));
+  parameter Units.Time balancePeriod(min=1e-3) = 10 "Time between two choices"
+    annotation (Dialog(group="Balancing", enable=balancing));
   Interfaces.BooleanInput request "True asks for a closed contactor; false also clears a trip" annotation (Placement(transformation(extent={{-120,50},{-100,70}})));
   Interfaces.RealInput voltage[channels](each unit="V") "Voltage of the group" annotation (Placement(transformation(extent={{-120,10},{-100,30}})));
   Interfaces.RealInput current(unit="A") "Current, negative on discharge" annotation (Placement(transformation(extent={{-120,-30},{-100,-10}})));
-  Interfaces.RealInput temperature[channels](each unit="K") "Temperature of the group's hottest cell" annotation (Placement(transformation(extent={{-120,-70},{-100,-50}})));
+  Interfaces.RealInput temperature[channels](each unit="K", each displayUnit="degC") "Temperature of the group's hottest cell" annotation (Placement(transformation(extent={{-120,-70},{-100,-50}})));
   Interfaces.BooleanOutput closed "The contactor's command" annotation (Placement(transformation(extent={{100,50},{120,70}})));
   Interfaces.IntegerOutput trip(start=0, fixed=true)
     "0, or the limit that opened it: 1 low voltage, 2 high voltage, 3 discharge current, 4 charge current, 5 temperature"
@@ -42,7 +47,7 @@ algorithm
       chosen[s] := voltage[s] > max(balanceVoltage, min(voltage) + balanceMargin);
     end for;
   end when;
-  annotation (Documentation(info="<html>
+  annotation (defaultComponentName="bms", Documentation(info="<html>
 <h4>Equations</h4>
 <pre>
 trip = the first limit that is passed, until request is false
@@ -55,5 +60,13 @@ further, so that an empty pack can be charged. Balancing goes on under load and 
 compares the voltages as they are with the resistors on.</p>
 </html>"), Icon(graphics={
     Rectangle(extent={{-100,100},{100,-100}}, lineColor={0,0,127}, fillColor={255,255,255}, fillPattern=FillPattern.Solid),
-    Text(extent={{-80,30},{80,-30}}, textString="BMS")}));
+    Text(extent={{-40,20},{40,-20}}, textString="BMS"),
+    Text(extent={{-94,72},{-4,48}}, textString="request", textColor={64,64,64}, horizontalAlignment=TextAlignment.Left),
+    Text(extent={{-94,32},{-4,8}}, textString="v", textColor={64,64,64}, horizontalAlignment=TextAlignment.Left),
+    Text(extent={{-94,-8},{-4,-32}}, textString="i", textColor={64,64,64}, horizontalAlignment=TextAlignment.Left),
+    Text(extent={{-94,-48},{-4,-72}}, textString="T", textColor={64,64,64}, horizontalAlignment=TextAlignment.Left),
+    Text(extent={{4,72},{94,48}}, textString="closed", textColor={64,64,64}, horizontalAlignment=TextAlignment.Right),
+    Text(extent={{4,12},{94,-12}}, textString="trip", textColor={64,64,64}, horizontalAlignment=TextAlignment.Right),
+    Text(extent={{4,-48},{94,-72}}, textString="bleed", textColor={64,64,64}, horizontalAlignment=TextAlignment.Right),
+    Text(extent={{-150,150},{150,110}}, textString="%name", textColor={0,0,255})}));
 end Bms;

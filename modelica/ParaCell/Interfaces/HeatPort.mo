@@ -8,5 +8,5 @@ Standard Library.</p>
 </html>"), Icon(graphics={
     Rectangle(extent={{-100,100},{100,-100}}, lineColor={191,0,0}, fillColor={191,0,0}, fillPattern=FillPattern.Solid)}), Diagram(graphics={
     Rectangle(extent={{-40,40},{40,-40}}, lineColor={191,0,0}, fillColor={191,0,0}, fillPattern=FillPattern.Solid),
-    Text(extent={{-300,-50},{300,-100}}, textString="%name", textColor={191,0,0})}));
+    Text(extent={{50,100},{450,50}}, textString="%name", textColor={191,0,0}, horizontalAlignment=TextAlignment.Left)}));
 end HeatPort;
