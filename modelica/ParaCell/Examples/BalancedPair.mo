@@ -7,13 +7,15 @@ model BalancedPair "Two equal cells, discharged at C/3"
 equation
   connect(load.y, bench.current) annotation (Line(points={{-59,16},{-24,16}}, color={0,0,127}));
   annotation (Documentation(info="<html>
-<p>Each cell carries half of the current throughout.</p>
+<p>Each cell carries half of the current throughout. The states of charge then fall in a straight line, so nothing
+limits a solver's step. It would try a point hours past the end, where the cells are far beyond empty, and so the
+example bounds OpenModelica's step.</p>
 <h4>Equations</h4>
 <pre>
 bench.current = -40 A
 </pre>
 <h4>Assumptions</h4>
 <p>Both cells start full and have the same open-circuit voltage.</p>
-</html>"), experiment(StopTime=10770, Interval=10, Tolerance=1e-10), Diagram(graphics={
+</html>"), experiment(StopTime=10770, Interval=10, Tolerance=1e-10), __OpenModelica_simulationFlags(maxStepSize="100"), Diagram(graphics={
     Text(extent={{-100,70},{100,62}}, textString="Two cells of 60 A.h and 2 mOhm", textColor={64,64,64})}));
 end BalancedPair;
