@@ -19,6 +19,7 @@ from ._alerts import (
 from ._cleaning import Signals, delivered_charge, find_gaps
 from ._common import Notes, ReadOptions, counted, filled, string_voltage, thin, typical_string
 from ._results import Alert, Log
+from ._sensors import corrected_current
 from ._steps import REST_SHARE, Finder, Stretch, find_steps
 
 
@@ -64,7 +65,11 @@ def survey(source: str, signals: Signals, options: ReadOptions, notes: Notes) ->
             voltage = np.where(np.isnan(voltage), string_voltage(list(groups.values())), voltage)
 
     # One failing group must not pass for a gap, or for the end of a step.
-    known = filled(time, typical_string(list(groups.values())) if len(groups) > 2 else voltage)
+    typical = typical_string(list(groups.values())) if len(groups) > 2 else voltage
+    if not options.get("current_as_logged"):
+        finest = voltage if signals.voltage_V is None else typical
+        current = corrected_current(time, current, typical, finest, notes)
+    known = filled(time, typical)
     shortest_s = options.get("min_duration_s", 300.0)
     finder = Finder(time, known, current, shortest_s, options.get("current_tolerance", 0.03))
     gaps = find_gaps(time, known, current, rest_A, finder.leap_V, notes)
@@ -132,4 +137,5 @@ def log_from_arrays(
             f"{source}: a log needs a current in each row, and a time that never falls"
         )
     with np.errstate(all="ignore"):
-        return survey(source, Signals(time, voltage, current, temperature, groups), {}, Notes()).log
+        signals = Signals(time, voltage, current, temperature, groups)
+        return survey(source, signals, {"current_as_logged": True}, Notes()).log

@@ -1,0 +1,1 @@
+from ._current import corrected_current as corrected_current
