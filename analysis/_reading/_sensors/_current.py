@@ -38,6 +38,7 @@ def _without_delay_and_dropouts(steps: Steps, notes: Notes) -> Steps:
             return steps
     current = zeros.repaired()
     lost = int(np.count_nonzero(current != steps.current))
+    notes.dropped.append(f"{counted(lost, 'reading')} of the current that the voltage contradicts")
     notes.warnings.append(
         f"the current drops out to 0 in {counted(lost, 'row')} ({100 * lost / current.size:.2g} %) "
         "in which the voltage shows a load; these dropouts were corrected from the voltage and "
