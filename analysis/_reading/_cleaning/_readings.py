@@ -7,7 +7,9 @@ from ..._signal import SPIKE_ROWS, spikes
 from .._common import (
     LOWEST_CELL_V,
     Mask,
+    Notes,
     changes_over,
+    counted,
     covering,
     filled,
     finite,
@@ -69,6 +71,31 @@ def dropouts(
     )
     long |= (starts == 0) | (stops == time.size)
     return lost, covering(time.size, starts[long], stops[long])
+
+
+def without_missing_parts(groups: dict[str, Floats], count: int, notes: Notes) -> dict[str, Floats]:
+    """NaN for the zeros that fill a frame of which a part did not arrive.
+
+    Several groups read 0 V at once and come back soon, or all ``count`` do so for any time.
+    """
+    zeros = {name: voltage == 0 for name, voltage in groups.items()}
+    dead = [name for name, rows in zeros.items() if rows.all()]
+    zeros = {name: rows for name, rows in zeros.items() if name not in dead}
+    if len(zeros) < 2:
+        return {}
+    brief = {}
+    for name, rows in zeros.items():
+        a, b = runs(rows)
+        brief[name] = covering(rows.size, a[b - a <= SPIKE_ROWS], b[b - a <= SPIKE_ROWS])
+    silent = sum(zeros.values()) == count - len(dead)
+    partial = sum(brief.values()) > 1
+    if not (affected := int(np.count_nonzero(silent | partial))):
+        return {}
+    notes.dropped.append(f"the zeros in {counted(affected, 'frame')} that did not arrive whole")
+    return {
+        name: np.where(silent | (partial & rows), np.nan, groups[name])
+        for name, rows in brief.items()
+    }
 
 
 def without_spikes(time: Floats, voltage: Floats, current: Floats) -> Floats:

@@ -6,12 +6,14 @@ import numpy as np
 
 from ....fmu._common import Floats, InputError
 from .._common import Indices, Notes, changes_over, middle, thin
+from ._unsigned import signs_of_pieces
 
 CHECKED_ROWS = 100_000
 _MANY_JUMPS = 10
 """So many jumps of the voltage, nine in ten of them one way, are no chance."""
-_FEWEST_CHANGES, _SIGNIFICANT = 8, 5.0
-"""Changes of current that a regression needs, and standard errors that leave no doubt."""
+_FEWEST_CHANGES = 8
+_CERTAIN, _LIKELY = 5.0, 3.0
+"""Standard errors that outweigh all other evidence, and that do where there is no other."""
 
 
 class UnclearSignError(InputError):
@@ -29,9 +31,9 @@ def _pieces(current: Floats, steps: Floats | None = None) -> tuple[Indices, Indi
 
 
 def _sessions(time: Floats) -> Floats:
-    """A number that rises at each interval of an hour or more that is far longer than most."""
+    """A number that rises at each interval of ten minutes or more that is far longer than most."""
     steps = np.diff(time, prepend=time[0])
-    return np.cumsum(steps > max(3600, 20 * middle(steps)), dtype=float)
+    return np.cumsum(steps > max(600, 20 * middle(steps)), dtype=float)
 
 
 def _votes(time: Floats, voltage: Floats, current: Floats) -> tuple[Floats, Floats]:
@@ -61,18 +63,21 @@ def _votes(time: Floats, voltage: Floats, current: Floats) -> tuple[Floats, Floa
     return charge[telling], np.sign(move[telling])
 
 
-def _ohmic_votes(voltage: Floats, current: Floats) -> Floats:
+def _ohmic_votes(voltage: Floats, current: Floats, session: Floats) -> Floats:
     """For each large change of current, 1 if the voltage jumps with it, or -1 if against."""
     # Over three rows, since a logger may sample the two a row apart.
     rows = changes_over(current, 0.1 * np.abs(current).max())
+    rows = rows[session[rows] == session[rows + 1]]
     before, after = (rows - 1).clip(0), (rows + 2).clip(max=current.size - 1)
+    before = np.where(session[before] == session[rows], before, rows)
+    after = np.where(session[after] == session[rows], after, rows + 1)
     change, jump = current[after] - current[before], voltage[after] - voltage[before]
     lasting = np.abs(change) > 0.1 * np.abs(current).max()
     return np.asarray(np.sign(change * jump)[lasting & (jump != 0)])
 
 
-def _response(time: Floats, voltage: Floats, current: Floats) -> float:
-    """By how many standard errors the voltage rises with the current. Negative if it falls.
+def _response(time: Floats, voltage: Floats, current: Floats) -> tuple[float, float]:
+    """By how many standard errors the voltage rises with the current, and with the charge.
 
     Each change of voltage is regressed on the charge passed, and on the change of current in
     its own row and in those beside it, since a logger may sample the two apart. The sum of those
@@ -80,21 +85,27 @@ def _response(time: Floats, voltage: Floats, current: Floats) -> float:
     """
     steps = np.diff(time)
     if np.count_nonzero(steps) < _FEWEST_CHANGES:
-        return 0.0
+        return 0.0, 0.0
     logged = steps <= 10 * np.quantile(steps[steps > 0], 0.25)
     change = np.pad(np.diff(current) * logged, 1)
     passed = steps * (current[1:] + current[:-1])
     design = np.column_stack((change[:-2], change[1:-1], change[2:], passed))[logged]
     move = np.diff(voltage)[logged]
-    if np.count_nonzero(np.abs(design[:, 1]) > 0.05 * np.abs(current).max()) < _FEWEST_CHANGES:
-        return 0.0
-    scale = np.abs(design).max(axis=0) + 1e-300
+    sharp = np.abs(design[:, 1]) > 0.05 * np.abs(current).max()
+    if (changes := np.count_nonzero(sharp)) < _FEWEST_CHANGES:
+        # A current that only drifts cannot be told from the bend of the open-circuit voltage.
+        design[:, :3] *= np.outer(sharp, [0, 1, 0])
+    scale = np.linalg.norm(design, axis=0)
+    scale[scale == 0] = np.inf
     design /= scale
-    inverse = np.linalg.pinv(design.T @ design)
-    # White's standard error, as the misses grow with the changes.
-    weights = design @ (inverse @ (np.array([1, 1, 1, 0]) / scale))
+    inverse = np.linalg.pinv(design.T @ design, hermitian=True)
     residual = move - design @ (inverse @ (design.T @ move))
-    return float(weights @ move / (np.linalg.norm(weights * residual) + 1e-300))
+    # Leaving each row out in turn (HC3) gives errors that hold where a few rows decide the fit.
+    residual /= (1 - np.einsum("ij,ij->i", design @ inverse, design)).clip(0.05)
+    weights = design @ (inverse @ (np.array([[1, 1, 1, 0], [0, 0, 0, 1]]) / scale).T)
+    errors = np.sqrt(residual**2 @ weights**2) + 1e-9 * np.abs(weights).max(axis=0) + 1e-300
+    ohmic, capacitive = move @ weights / errors
+    return float(ohmic) * (changes > 2), float(capacitive)
 
 
 def _jumps_both_ways(voltage: Floats, current: Floats) -> bool:
@@ -124,17 +135,48 @@ def _both_ways(voltage: Floats, current: Floats) -> bool:
     return bool(min(climb, sink) > 0.35 * span)
 
 
-def _by_voltage(voltage: Floats, current: Floats, steps: Floats | None) -> Floats | None:
-    """Sign each load of an unsigned current by its voltage. None if one goes both ways."""
-    first, last = _pieces(current, steps)
-    signs = np.where(voltage[last] < voltage[first], -1.0, 1.0)
+def _dips_with(voltage: Floats, size: Floats) -> bool:
+    """Whether the voltage turns with a current that comes and goes, as under passing clouds."""
+    moves = np.diff([thin(voltage, 60), thin(size, 60)])
+    return bool(np.ptp(size) > 0.5 * size.max() and abs(np.corrcoef(moves)[0, 1]) > 0.5)
+
+
+def _by_voltage(time: Floats, voltage: Floats, current: Floats, steps: Floats | None) -> Floats:
+    """The sign of each row of an unsigned current, as its voltage shows it."""
+    size, session = np.abs(current), _sessions(time)
+    size[size < 0.005 * size.max()] = 0
+    first, last = _pieces(size, session if steps is None else session + steps)
     span = np.ptp(voltage)
-    for a, b in zip(first[last - first >= 20], last[last - first >= 20], strict=True):
-        piece = voltage[a : b + 1]
-        if np.ptp(piece) > 0.35 * span and _both_ways(piece, current[a : b + 1]):
-            return None
-    signed: Floats = np.abs(current) * np.repeat(signs, last - first + 1)
-    return signed
+    for a, b in zip(first[last - first >= 20], last[last - first >= 20] + 1, strict=True):
+        piece = voltage[a:b], size[a:b]
+        if np.ptp(piece[0]) > 0.35 * span and _both_ways(*piece) and not _dips_with(*piece):
+            raise UnclearSignError(
+                "the current has one sign while the voltage both rises and falls, so charge "
+                "cannot be told from discharge; name the column that does with "
+                "--state-column, or give --discharge-sign if the log has only one of the two"
+            )
+    return np.repeat(signs_of_pieces(time, voltage, size, first, last, session), last - first + 1)
+
+
+def _seen_agreement(time: Floats, voltage: Floats, current: Floats) -> float:
+    """As `_agreement`, from the best evidence that the log has."""
+    ohmic, capacitive = _response(time, voltage, current)
+    if abs(ohmic) > _CERTAIN:
+        return float(np.sign(ohmic))
+    # Under a duty cycle the voltage drifts either way as it recovers, but always jumps one way.
+    jumps = _ohmic_votes(voltage, current, _sessions(time))
+    if jumps.size >= _MANY_JUMPS and abs(jumps.mean()) > 0.8:
+        return float(jumps.mean())
+    if ohmic * capacitive > 0 and min(abs(ohmic), abs(capacitive)) > _LIKELY:
+        return float(np.sign(ohmic))
+    agreement, both = _agreement(time, voltage, current), (ohmic + capacitive) / 2**0.5
+    if agreement * both < -1:  # the voltage may only have drifted with a falling current
+        agreement = 0.0
+    if abs(agreement) > 0.6:
+        return agreement
+    if jumps.size >= 2 and abs(jumps.mean()) > 0.6:
+        return float(jumps.mean())
+    return float(np.sign(both)) if abs(both) > _LIKELY else agreement
 
 
 def orient(
@@ -165,26 +207,18 @@ def orient(
             return current
         if out or into:
             stated = "negative" if out - into < 0 else "positive"
-    # Under a duty cycle the voltage drifts either way as it recovers, but always jumps one way.
-    jumps = _ohmic_votes(v, i)
-    dynamic = jumps.size >= _MANY_JUMPS and abs(jumps.mean()) > 0.8
-    doubtful = one_signed and not (given or stated or dynamic)
-    if doubtful and (_both_ways(v, i) or _jumps_both_ways(v, i)):
-        signed = _by_voltage(voltage, current, steps())
-        if signed is None:
-            raise UnclearSignError(
-                "the current has one sign while the voltage both rises and falls, so charge "
-                "cannot be told from discharge; name the column that does with --state-column"
+    unstated = not stated or (state and np.isnan(s[np.abs(i) > floor]).mean() > 0.2)
+    if one_signed and unstated and not given and (_both_ways(v, i) or _jumps_both_ways(v, i)):
+        signs = _by_voltage(time, voltage, current, steps())
+        loads = np.unique(signs[np.abs(current) > floor])
+        if loads.size > 1:
+            notes.inferences.append(
+                "sign: the current is unsigned, so it was signed by the voltage's direction"
             )
-        notes.inferences.append(
-            "sign: the current is unsigned, so it was signed by the voltage's direction"
-        )
-        return signed
-    agreement = float(jumps.mean()) if dynamic else _agreement(t, v, i)
-    if abs(agreement) <= 0.6 and jumps.size >= 2 and abs(jumps.mean()) > 0.6:
-        agreement = float(jumps.mean())
-    if abs(response := _response(t, v, i)) > _SIGNIFICANT:
-        agreement = np.sign(response)
+            return signs * np.abs(current)
+        agreement = float(loads[0] * np.sign(i.sum()))
+    else:
+        agreement = _seen_agreement(t, v, i)
     seen = None if abs(agreement) <= 0.6 else "negative" if agreement > 0 else "positive"
     if given:
         sign, basis = given, "as given"
@@ -200,6 +234,11 @@ def orient(
         sign, basis = seen, "since the voltage falls then"
     elif not agreement or np.max(np.diff(_pieces(i), axis=0)) < 10:
         sign, basis = "negative", "assumed, since no load shows it"
+        if np.ptp(v) > 0.01 * np.abs(v).max():
+            notes.warnings.append(
+                "no load shows the sign of the current; discharge was taken to be negative "
+                "(see --discharge-sign)"
+            )
     else:
         raise UnclearSignError(
             "the voltage does not follow the current, so its sign is unclear; "

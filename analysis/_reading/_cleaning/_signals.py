@@ -21,7 +21,7 @@ from .._columns import (
     settle_units,
 )
 from .._common import LOWEST_CELL_V, SIZE, Notes, held, listed, middle, thin, typical_string
-from ._readings import roughly
+from ._readings import roughly, without_missing_parts
 from ._rows import Rows, choose_rows
 from ._sign import CHECKED_ROWS, UnclearSignError, orient
 
@@ -131,15 +131,18 @@ def signals_from(columns: Columns, volts: Measured) -> Signals:
     table, notes = columns.table, columns.notes
     (amps, counters), clock = _current_column(columns, volts.whole), choose_clock(columns)
     columns.check_one_table(volts.whole.name, amps.whole.name)
-    rows = choose_rows(table, clock, volts.whole.values, amps.whole.values, notes)
+    rows = choose_rows(table, clock, volts, amps.whole.values, notes)
     time, voltage, current = rows.time, rows.rough_V, held(rows.readings(amps.whole.values))
     if swapped := middle(voltage) < -LOWEST_CELL_V and not volts.parts:
         voltage = -voltage
         notes.warnings.append(
             f"{volts.whole.name!r} is negative; read as if its leads were swapped"
         )
-    if len(volts.parts) > 2:  # one failing group must not turn the sign
-        voltage = roughly(typical_string([rows.readings(c.values) for c in volts.parts]))
+    groups = _by_name(volts.parts, rows)
+    zeroed = [name for name, c in zip(groups, volts.parts, strict=True) if c.span[0] <= 0]
+    groups |= without_missing_parts({name: groups[name] for name in zeroed}, len(groups), notes)
+    if len(groups) > 2:  # one failing group must not turn the sign
+        voltage = roughly(typical_string(list(groups.values())))
     given = columns.options.get("current_unit")
     basis = "as given" if given else "as named" if amps.whole.unit else ""
     meter = Scale(amps.whole.name, given or amps.whole.unit or "A", basis, bool(amps.parts))
@@ -162,6 +165,7 @@ def signals_from(columns: Columns, volts: Measured) -> Signals:
     signed = _signed(columns, rows, time, voltage, current)
     sensors = choose_temperatures(columns)
     temperatures = _by_name(sensors, rows)
+    columns.note_markers([volts.whole, *volts.parts, amps.whole, *amps.parts, *sensors])
     branches = [_times(rows.readings(c.values), SIZE[c.unit or amperes.unit]) for c in amps.parts]
     if signed is not current and branches:
         flipped = signed != current
@@ -189,7 +193,7 @@ def signals_from(columns: Columns, volts: Measured) -> Signals:
         None if volts.summed else _times(rows.readings(volts.whole.values), -1 if swapped else 1),
         signed,
         next(iter(temperatures.values()), None),
-        _by_name(volts.parts, rows),
+        groups,
         _branches(volts.parts, amps.parts, branches, signed, notes),
         swapped,
         tuple(k for k in rows.places(list(table.seams)) if 0 < k < time.size and table.records),
@@ -203,7 +207,7 @@ def _by_name(channels: list[Column], rows: Rows) -> dict[str, Floats]:
     """The readings of each channel. Those that share a name get their number after it."""
     names = [c.name for c in channels]
     return {
-        c.name if names.count(c.name) == 1 else f"{c.name} {k}": rows.readings(c.values)
+        c.name if names.count(c.name) == 1 else f"{c.name} {k}": rows.channel(c.values)
         for k, c in enumerate(channels, 1)
     }
 

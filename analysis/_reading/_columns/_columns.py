@@ -1,6 +1,8 @@
 """A table's columns by role, as the user or their names assign them."""
 
 from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -17,19 +19,25 @@ from .._common import (
     Table,
     column_label,
     columns_given,
+    counted,
+    family,
     finite,
     fold,
     listed,
     numbers,
+    numbers_in,
     runs,
     state_named,
     thin,
+    times,
 )
+from ._frames import frame_starts, merged, partial_channels
+from ._markers import extremes, markers_in
 
 _MOST_EXTRAS = 3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     """Numbers in ``unit``, which is None where the file does not say."""
 
@@ -37,6 +45,38 @@ class Column:
     values: Floats
     unit: str | None
     numbers: tuple[int, ...] = ()
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        """The lowest and the highest value."""
+        return extremes(self.values)
+
+    @cached_property
+    def sample(self) -> Floats:
+        """Some of the finite values, sorted."""
+        return np.sort(finite(self.values))
+
+    @cached_property
+    def high(self) -> float:
+        """The size that a tenth of the values exceed, zeros apart."""
+        sizes = np.sort(np.abs(self.sample[self.sample != 0]))
+        return float(sizes[int(0.9 * sizes.size)]) if sizes.size else 0.0
+
+    def level(self, share: float = 0.5) -> float:
+        """A quantile of the values, zeros apart."""
+        sample = self.sample[self.sample != 0]
+        return float(sample[int(share * sample.size)]) if sample.size else 0.0
+
+    def with_values(self, values: Floats) -> "Column":
+        return replace(self, values=values)
+
+    def scaled(self, factor: float, unit: str) -> "Column":
+        """In another unit, without a second pass to find its span."""
+        column = replace(
+            self, values=self.values if factor == 1 else self.values * factor, unit=unit
+        )
+        vars(column).update(span=tuple(factor * x for x in self.span), sample=factor * self.sample)
+        return column
 
 
 @dataclass(frozen=True)
@@ -69,6 +109,15 @@ def locate(table: Table, name: str, role: str) -> int:
     raise InputError(f"--{role}-column {name!r} is not among {listed(table.names, 40)}")
 
 
+def _locate_all(table: Table, name: str, role: str) -> list[int]:
+    """As `locate`, where a star stands for any text."""
+    if "*" in name and name not in table.names:
+        pattern = fold(name).replace("[", "[[]")
+        if found := [k for k, other in enumerate(table.names) if fnmatchcase(fold(other), pattern)]:
+            return found
+    return [locate(table, name, role)]
+
+
 def missing(table: Table, role: str) -> InputError:
     """The error for a column that cannot be found."""
     if empty := [table.names[k] for k in table.having(*ROLES[role])]:
@@ -98,17 +147,26 @@ class Columns:
         """Where the choice of columns belongs among the notes."""
         self.given = {
             role: list(
-                dict.fromkeys(locate(table, name, role) for name in columns_given(options, role))
+                dict.fromkeys(
+                    k
+                    for name in columns_given(options, role)
+                    for k in _locate_all(table, name, role)
+                )
             )
             for role in ("time", "voltage", "current", "charge", "state", "temperature")
         }
         self.taken = [k for indices in self.given.values() for k in indices]
         if len(set(self.taken)) < len(self.taken):
             raise InputError("one column is named for two purposes; check the --*-column flags")
-        wanted = list(self.taken)
+        self._numeric: dict[tuple[int, str], list[Column]] = {}
+        self.marked: dict[str, tuple[list[float], int]] = {}
+        """For each column that has markers for a missing value: which, and how many."""
+        unnamed = [k for run in self.unnamed_runs() for k in run]
+        wanted = self.taken + unnamed
         for role in ("voltage", "current", "time"):
             found = self.given[role] or self.having(*ROLES[role])
-            if not found and (role == "voltage" or not self.can_count()):
+            stands_in = unnamed and self.has("current") if role == "voltage" else self.can_count()
+            if not (found or stands_in):
                 raise missing(table, role)
             wanted += found[:1] if role == "time" else found
         # Other clocks serve only to settle the unit of a number, or to replace one that restarts.
@@ -118,6 +176,34 @@ class Columns:
         for roles in (ROLES["charge"], ("state",), ("cell",)):
             wanted += self.having(*roles)[:_MOST_EXTRAS]
         table.prefetch(wanted)
+        self._merge_frames(unnamed)
+
+    def _merge_frames(self, unnamed: list[int]) -> None:
+        table = self.table
+        voltages = self.given["voltage"] or sorted(self.having(*ROLES["voltage"]) + unnamed)
+        currents = self.given["current"] or self.having("current")[:1]
+        clocks = self.given["time"] or self.having(*ROLES["time"])
+        if clocks and (partial := partial_channels(table, voltages + currents)):
+            time = times(table[clocks[0]], table.decimal, None, dated=False).values
+            if (starts := frame_starts(table, partial, time)) is not None:
+                self.table = merged(table, starts, clocks[0])
+                self.notes.inferences.append(
+                    f"{counted(time.size, 'row')} each hold a part of a frame, "
+                    f"and were put together into {starts.size:,}"
+                )
+
+    def unnamed_runs(self) -> list[list[int]]:
+        """Numbered columns of unknown meaning, which may be groups if few or none are named so."""
+        if self.given["voltage"]:
+            return []
+        found: dict[str, list[int]] = {}
+        for k, (name, label) in enumerate(zip(self.table.names, self.table.labels, strict=True)):
+            fits = label.role is None and QUANTITY.get(label.unit or "V") == "voltage"
+            if fits and k not in self.taken and not name.startswith("column "):
+                found.setdefault(family(name), []).append(k)
+        fewest = max(len(self.having("group_voltage")), 1)
+        runs = [run for name, run in found.items() if "#" in name and len(run) > fewest]
+        return sorted(runs, key=len, reverse=True)
 
     def has(self, role: str) -> bool:
         """Whether any column is named for this quantity."""
@@ -131,15 +217,33 @@ class Columns:
         return [k for k in self.table.having(*roles) if k not in self.taken]
 
     def numeric(self, indices: list[int], quantity: str) -> list[Column]:
-        """Those of the columns that hold numbers."""
-        found = []
+        """Those of the columns that hold numbers, with NaN for the markers of a missing one."""
         for k in indices:
-            said = self.table.labels[k]
-            unit = said.unit if said.unit and QUANTITY[said.unit] == quantity else None
-            values, unit = numbers(self.table[k], self.table.decimal, unit)
-            if finite(values).size and (unit is None or QUANTITY[unit] == quantity):
-                found.append(Column(self.table.names[k], values, unit, said.numbers))
-        return found
+            if (k, quantity) not in self._numeric:
+                self._numeric[k, quantity] = self._parse(k, quantity)
+        return [column for k in indices for column in self._numeric[k, quantity]]
+
+    def _parse(self, index: int, quantity: str) -> list[Column]:
+        said, name = self.table.labels[index], self.table.names[index]
+        unit = said.unit if said.unit and QUANTITY[said.unit] == quantity else None
+        values, unit = numbers(self.table[index], self.table.decimal, unit)
+        if unit and QUANTITY[unit] != quantity:
+            return []
+        column = Column(name, values, unit, said.numbers or numbers_in(name))
+        if quantity != "charge" and (markers := markers_in(values, column.span, quantity)):
+            absent = np.isin(values, markers)
+            self.marked[name] = markers, int(np.count_nonzero(absent))
+            column = column.with_values(np.where(absent, np.nan, values))
+        return [column] if column.sample.size else []
+
+    def note_markers(self, used: list[Column]) -> None:
+        """Say once which markers were found in the columns that are used."""
+        if found := {c.name: self.marked[c.name] for c in used if c.name in self.marked}:
+            markers = sorted({marker for some, _ in found.values() for marker in some})
+            self.notes.dropped.append(
+                f"{counted(sum(count for _, count in found.values()), 'marker')} of a missing "
+                f"value ({', '.join(f'{x:.10g}' for x in markers[:6])}) in {listed(found, 4)}"
+            )
 
     def best(self, role: str, guessed: bool) -> Column | None:
         """The best-named column that is alive. Equally good ones must agree."""
@@ -256,13 +360,14 @@ def agree(one: Floats, other: Floats | int, share: float) -> bool:
     return bool(np.nansum(np.abs(one - other)) <= share * np.nansum(np.abs(one)))
 
 
+def sum_name(columns: list[Column]) -> str:
+    if len(columns) < 4:
+        return " + ".join(c.name for c in columns)
+    return f"{columns[0].name} + ... + {columns[-1].name}"
+
+
 def total(columns: list[Column]) -> Column:
     values = columns[0].values.copy()
     for column in columns[1:]:
         values += column.values
-    name = (
-        " + ".join(c.name for c in columns)
-        if len(columns) < 4
-        else f"{columns[0].name} + ... + {columns[-1].name}"
-    )
-    return Column(name, values, columns[0].unit)
+    return Column(sum_name(columns), values, columns[0].unit)

@@ -7,7 +7,8 @@ from itertools import product
 import numpy as np
 
 from ....fmu._common import Floats, InputError
-from .._common import SIZE, Notes, finite, middle, runs
+from .._common import SIZE, Notes, middle, runs
+from ._columns import Column
 
 _HIGHEST_V = 1500.0
 _LARGEST_AH = 2000.0
@@ -16,12 +17,9 @@ _HIGHEST_CELL_OR_MODULE_V = 100.0
 _LONGEST_S = 20 * 86400.0
 
 
-def to_volts(
-    name: str, values: Floats, named: str | None, given: str | None, notes: Notes
-) -> Floats:
-    """Convert a voltage, overruling its header where no battery could have such a voltage."""
-    sample = np.sort(np.abs(finite(values)))
-    high = float(sample[int(0.99 * sample.size)])
+def volts_per_unit(column: Column, given: str | None, notes: Notes) -> float:
+    """The size of a voltage's unit, overruling its header where no battery has such a voltage."""
+    name, named, high = column.name, column.unit, column.high
     unit = given or named or "V"
     if not given and high and not 0.006 < high * SIZE[unit] <= _HIGHEST_V:
         fits = [
@@ -41,7 +39,7 @@ def to_volts(
         notes.warnings.append(
             f"{name!r} has no unit and reaches {high:.5g}; read as V (see --voltage-unit)"
         )
-    return values if unit == "V" else values * SIZE[unit]
+    return SIZE[unit]
 
 
 @dataclass(frozen=True)
@@ -135,7 +133,9 @@ def settle_units(
     # Resistance times capacity is the same in any unit, so the voltage cannot settle it. A bare
     # counter that agrees marks a cycler's export, and those that leave out units count in A.
     # So do rigs that measure each branch, since they are not built for coin cells.
-    if not meter.basis and (charge > 300 or not (counted or meter.summed)):
+    if not meter.basis and 1 < charge < 300 and middle(voltage) > _HIGHEST_CELL_OR_MODULE_V:
+        meter = Scale(meter.name, "A", "since no such pack is as small as milliamperes make it")
+    elif not meter.basis and (charge > 300 or not (counted or meter.summed)):
         doubt = f"{meter.name!r} has no unit, and in A the largest load would pass {charge:.4g} Ah"
         if charge > _LARGEST_AH and np.abs(voltage).max() < _HIGHEST_CELL_OR_MODULE_V:
             meter = Scale(meter.name, "mA", "from its size")

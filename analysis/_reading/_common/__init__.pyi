@@ -27,7 +27,9 @@ from ._names import ROLES as ROLES
 from ._names import SIZE as SIZE
 from ._names import column_label as column_label
 from ._names import curve_role as curve_role
+from ._names import family as family
 from ._names import fold as fold
+from ._names import numbers_in as numbers_in
 from ._names import state_named as state_named
 from ._names import unit_named as unit_named
 from ._numbers import decimal_mark as decimal_mark

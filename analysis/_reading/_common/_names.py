@@ -59,6 +59,16 @@ def fold(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
+def numbers_in(name: str) -> tuple[int, ...]:
+    return tuple(map(int, re.findall(r"\d+", name[:_LONGEST_NAME])))
+
+
+@lru_cache(maxsize=16384)
+def family(name: str) -> str:
+    """A name with # for each number or lone letter, which those of a run of channels share."""
+    return re.sub(r"\d+|(?<![^\W_])[A-H](?![^\W_])(?![)\]])", "#", name)
+
+
 def _stem(text: str) -> str:
     letters = "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
     letters = unicodedata.normalize("NFC", letters).replace("ø", "o")
@@ -77,6 +87,8 @@ def unit_named(text: str) -> str | None:
 def state_named(text: str) -> int | None:
     """-1 for a word that means discharge, 1 for charge and 0 for rest."""
     stem = _stem(fold(text[:_LONGEST_NAME])).replace("#", "")
+    if _pattern(_VOCABULARY["states"]["unknown"]).fullmatch(stem):
+        return None
     for state, sign in (("discharge", -1), ("charge", 1), ("rest", 0)):
         if _pattern(_VOCABULARY["states"][state]).fullmatch(stem):
             return sign
@@ -121,26 +133,35 @@ def _match(name: str, unit: str | None) -> Label | None:
                 for names, implied in _VOCABULARY["implied_units"].items():
                     if not unit and _pattern(names).fullmatch(stem):
                         unit = implied
-                return Label(role, rank, unit, tuple(map(int, re.findall(r"\d+", name))))
+                return Label(role, rank, unit, numbers_in(name))
     return None
 
 
 def _guess(name: str, unit: str | None) -> Label:
     """The role of a name that is not in the vocabulary."""
-    numbers = tuple(map(int, re.findall(r"\d+", name)))
+    numbers = numbers_in(name)
     if _pattern("<derived>").search(_stem(name)) or "/" in name:
         return Label(unit=unit)
     quantity = QUANTITY[unit] if unit else None
     for word in ("voltage", "current"):
         if not unit and any(_pattern(f"<{word}>").fullmatch(w) for w in re.split(r"[\W_]", name)):
             quantity = word
+    if quantity in ("voltage", "current") and numbers and _is_foreign(name):
+        return Label(unit=unit)
     if quantity == "voltage":
         return Label("group_voltage" if numbers else "voltage", GUESSED, unit, numbers)
     if quantity == "current":
         return Label("branch_current" if numbers else "current", GUESSED, unit, numbers)
-    if quantity == "time" or (quantity == "temperature" and "temp" in name):
+    if quantity == "time" or (
+        quantity == "temperature" and "temp" in name and not _is_foreign(name)
+    ):
         return Label(quantity, GUESSED, unit)
     return Label(unit=unit)
+
+
+def _is_foreign(name: str) -> bool:
+    """Whether a word of the name makes it another device's than the battery's."""
+    return any(map(_pattern("<device>").fullmatch, re.split(r"[\W_]", name)))
 
 
 def _after_prefix(name: str, unit: str | None) -> Label | None:
@@ -148,13 +169,13 @@ def _after_prefix(name: str, unit: str | None) -> Label | None:
     words = re.findall(r"[^\W_]+", name)
     for count in range(1, len(words)):
         prefix, rest = words[:count], " ".join(words[count:])
-        if _pattern("<derived>").search(_stem(prefix[-1])):
-            return None
-        if _pattern("<device>").fullmatch(prefix[-1]):
+        if _pattern("<derived>").search(_stem(prefix[-1])) or _is_foreign(prefix[-1]):
             return None
         if not (found := _match(rest, unit)):
             continue
-        if all(_pattern("(<source>)#?|#").fullmatch(_stem(word)) for word in prefix):
+        if numbers_in(" ".join(prefix)) and not found.numbers and found.quantity != "temperature":
+            return None  # one of several
+        if _pattern("<source>").fullmatch(prefix[-1]):
             return replace(found, rank=found.rank + _AFTER_SOURCE)
         # A bare "current" may be anything's, and a lone letter may be anything.
         if _pattern("<whole>|<total>").search(_stem(rest)) or found.numbers:
@@ -186,6 +207,6 @@ def column_label(name: str) -> Label:
     readings = [(stem, unit_named(unit) if unit else None) for stem, unit in _readings(text)]
     for stem, unit in readings:
         if found := _after_prefix(stem, unit):
-            return replace(found, numbers=tuple(map(int, re.findall(r"\d+", stem))))
+            return replace(found, numbers=numbers_in(stem))
     # In "Cycle C" or "Sensor A" the letter is no unit.
     return _guess(text, None) if re.search(r"\w [a-h]$", text) else _guess(*readings[0])

@@ -12,6 +12,7 @@ from ..._signal import SPIKE_ROWS
 from .._cleaning import leap_V
 from .._common import Indices, Mask, covering, join, middle, resolution, runs, thin
 from ._excursions import REST_SHARE, chains, ripple
+from ._ripple import rippled_level
 
 FEWEST_ROWS = 20
 HELD_SHARE = 0.003
@@ -96,7 +97,7 @@ class Finder:
             start, stop = waiting.pop()
             if stop - start < FEWEST_ROWS or not self._long(np.array(start), np.array(stop)):
                 continue
-            found = self._plain(start, stop, sign)
+            found = self._plain(start, stop, sign) or self._rippled(start, stop, sign)
             for level, noise in () if found else self._levels(start, stop, sign):
                 if found := self._at_level(start, stop, level, noise):
                     found = self._centred(found, start, stop, noise)
@@ -126,6 +127,31 @@ class Finder:
         late = max((k + 1 for k in range(SPIKE_ROWS) if abs(current[k] - level) > width), default=0)
         return [Stretch(start + late, stop, level)]
 
+    def _rippled(self, start: int, stop: int, sign: int) -> list[Stretch]:
+        """The stretches of a load with ripple throughout, which pauses and pulses may part."""
+        if not (found := rippled_level(sign * self.current[start:stop], self.tolerance)):
+            return []
+        first, end, level, rms = found
+        start, stop, level = start + first, start + end, sign * level
+        deviation = self.current[start:stop] / level - 1
+        steady = (deviation > -min(5 * rms, 0.9)) & (deviation < 5 * rms)
+        return [
+            Stretch(a, b, level, None if rows.all() else rows)
+            for a, b, rows in self._chains(start, stop, level, steady)
+        ]
+
+    def _chains(
+        self, start: int, stop: int, level: float, steady: Mask
+    ) -> Iterator[tuple[int, int, Mask]]:
+        """The start, the stop and the steady rows of each long chain of such rows."""
+        time, deviation = self.time[start:stop], self.current[start:stop] / level - 1
+        progress = self.voltage[start:stop] * (np.sign(level) / self.leap_V)
+        starts, stops = chains(time, deviation, progress, steady, self.shortest_s)
+        long = self._long(starts + start, stops + start)
+        for a, b in zip(starts[long].tolist(), stops[long].tolist(), strict=True):
+            if np.count_nonzero(steady[a:b]) >= FEWEST_ROWS:
+                yield start + a, start + b, steady[a:b]
+
     def _levels(self, start: int, stop: int, sign: int) -> Iterator[tuple[float, float]]:
         """Currents to try, each with the noise: the commonest, the longest held, and the mean."""
         time, size = self.time[start:stop], sign * self.current[start:stop]
@@ -154,16 +180,14 @@ class Finder:
         noise /= abs(level)
         width = max(self.tolerance, 4 * noise if noise < 0.06 else 0)
         inside = np.abs(deviation) <= width
-        steady = inside | ripple(time, deviation, inside)
-        progress = self.voltage[start:stop] * (np.sign(level) / self.leap_V)
-        starts, stops = chains(time, deviation, progress, steady, self.shortest_s)
-        long, found = self._long(starts + start, stops + start), []
-        for a, b in zip(starts[long].tolist(), stops[long].tolist(), strict=True):
-            if steady[a:b].sum() >= FEWEST_ROWS:
-                rippled = not np.array_equal(inside[a:b], steady[a:b])
-                b = b if rippled else self._before_tail(start + a, start + b, level, noise) - start
-                rows = None if steady[a:b].all() else steady[a:b]
-                found.append(Stretch(start + a, start + b, level, rows))
+        found = []
+        for a, b, steady in self._chains(
+            start, stop, level, inside | ripple(time, deviation, inside)
+        ):
+            rippled = not np.array_equal(inside[a - start : b - start], steady)
+            end = b if rippled else self._before_tail(a, b, level, noise)
+            rows = steady[: end - a]
+            found.append(Stretch(a, end, level, None if rows.all() else rows))
         return found
 
     def _is_sharp(self, inner: int, outer: int, level: float) -> bool:

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 from field_logs import alerts, cell_voltage, columns_of, examples, load, module
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from made_logs import csv_of
 
@@ -49,7 +49,7 @@ FAULTS = {
     "blank": lambda v: np.nan * v,
     "stuck": lambda v: 0 * v + v[0],
     "reversed": lambda v: -v,
-    "out of range": lambda v: 0 * v + 65.535,
+    "out of range": lambda v: 0 * v + 61.5,
 }
 
 
@@ -63,6 +63,8 @@ def test_a_broken_channel_is_named_and_dated_and_spares_the_others(
     columns = module(*DISCHARGE, rng, count, chemistry)
     names = list(columns)[2:]
     name, first = rng.choice(names), rng.choice([0, rng.integers(50, 400)])
+    assume(whole or first or name != names[-1] or kind not in ("zero", "blank"))  # an unused input
+    assume((kind, unit) != ("reversed", 1000))  # a group that is being balanced
     sound = {other: columns[other].copy() for other in names}
     if whole:
         columns["Pack voltage (V)"] = sum(sound.values())

@@ -100,7 +100,7 @@ def test_a_module_gives_one_discharge_for_each_group(count, name, string):
 
 def test_a_missing_reading_of_one_group_spares_the_others():
     holed = np.where(np.arange(V.size) % 10 == 5, np.nan, V)
-    recording = read(LOG.columns(voltage=2 * V) | {"V1": holed, "V2": V, "V3": 0 * V})
+    recording = read(LOG.columns(voltage=2 * V) | {"V1": holed, "V2": 0 * V, "V3": V})
     assert [d.time_s.size for d in recording.pick()] == [180, 200]
     assert "20 missing or wild readings of 'V1'" in recording.dropped[0]
 

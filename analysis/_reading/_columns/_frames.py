@@ -1,0 +1,67 @@
+"""Puts together the frames that a logger wrote in several rows, each with some of the channels."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from ....fmu._common import Floats
+from .._common import Indices, Mask, Table, numbers
+
+_SAMPLE_ROWS, _SAMPLE_COLUMNS = 600, 12
+_TOGETHER = 0.25
+"""The parts of a frame follow each other within this share of the time between two frames.
+Channels that are spread further are sampled in turn, and keep their own times."""
+
+
+def _present(table: Table, index: int, rows: int | None = None) -> Mask:
+    """Where a column has a reading. A voltage of zero is none."""
+    column = table[index] if rows is None else table[index].head(rows)
+    values, _ = numbers(column, table.decimal)
+    present: Mask = np.isfinite(values)
+    return present if table.labels[index].quantity == "current" else present & (values != 0)
+
+
+def partial_channels(table: Table, channels: Sequence[int]) -> list[int]:
+    """A few of the channels that are missing from many rows, if those rows are not the same."""
+    some = [*channels[:: len(channels) // _SAMPLE_COLUMNS + 1], *channels[-1:]]
+    present = {k: _present(table, k, _SAMPLE_ROWS) for k in some}
+    partial = [k for k, rows in present.items() if rows.any() and rows.mean() < 0.7]
+    filled = np.any([present[k] for k in partial], axis=0)
+    return partial if any(present[k].sum() < 0.7 * filled.sum() for k in partial) else []
+
+
+def frame_starts(table: Table, partial: list[int], time: Floats) -> Indices | None:
+    """The first row of each frame, or None if the rows do not come in bursts."""
+    rows = np.flatnonzero(_present(table, partial[0]))
+    periods = np.diff(time[rows])
+    if not (periods := periods[periods > 0]).size:
+        return None
+    within = _TOGETHER * float(np.median(periods))
+    starts = np.flatnonzero(~(np.abs(np.diff(time, prepend=np.nan)) <= within))
+    stops = np.append(starts[1:], time.size) - 1
+    # A frame is over soon, and holds each channel once.
+    brief = np.mean(np.abs(time[stops] - time[starts]) <= 2 * within) > 0.9
+    return starts if brief and 0.8 * periods.size < starts.size < 0.7 * time.size else None
+
+
+def merged(table: Table, starts: Indices, clock: int) -> Table:
+    """The table with a row for each frame, of the first value in it that is not empty or zero."""
+
+    def merge(column: pl.Series) -> pl.Series:
+        values, _ = numbers(column.head(0) if column.dtype.is_temporal() else column, table.decimal)
+        known = column.is_not_null().to_numpy().astype(np.int64)
+        if values.size:
+            known += np.isfinite(values)
+            known += np.abs(values) > 0
+        # The best kind of value wins, and of those the earliest.
+        order = np.maximum.reduceat(known * known.size - np.arange(known.size), starts)
+        return column.gather(-order % known.size)
+
+    def load(indices: Sequence[int]) -> list[pl.Series]:
+        table.prefetch(indices)
+        return [table[k].gather(starts) if k == clock else merge(table[k]) for k in indices]
+
+    seams = {int(np.searchsorted(starts, row)): name for row, name in table.seams.items()}
+    return replace(table, load=load, seams=seams, _loaded={})
