@@ -12,7 +12,7 @@ RNG = np.random.default_rng(0)
 TRIP = load((0, 100), *zip(RNG.uniform(-8, 2, 60), [30] * 60, strict=True), (0, 100))
 TIME, CURRENT, *GROUPS = module(*TRIP, RNG, 12, soc=0.8).values()
 GROUPS, ROW = np.array(GROUPS), np.arange(TIME.size)
-PACK = GROUPS.sum(axis=0).round(2)
+PACK = GROUPS.sum(axis=0).round(1)
 
 
 def run(pattern, rows=GROUPS):
@@ -66,7 +66,7 @@ def test_names_may_have_prefixes_and_other_devices_are_passed_over(time, voltage
 def test_a_run_that_adds_up_to_the_pack_is_the_groups(name, per_V, pack_per_V):
     decoys = run("n{}", [0 * TIME + PACK.mean() / 14 + (TIME > 900) * 1e-3] * 14)
     groups = run(name, (GROUPS * per_V).round(3))
-    columns = {"Time (s)": TIME, "Current (A)": CURRENT, "Voltage": PACK * pack_per_V}
+    columns = {"Time (s)": TIME, "Current (A)": CURRENT, "Voltage": (PACK * pack_per_V).round(1)}
     recording = assert_is_the_trip(columns | decoys | groups)
     assert (list(recording.log.group_V), recording.warnings) == (list(groups), ())
 

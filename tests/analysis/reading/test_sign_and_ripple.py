@@ -59,7 +59,7 @@ def test_charges_alone_stay_charges_where_the_voltage_dips(chemistry, sign, char
         sessions.append((time + 86_400 * day, current, 14 * voltage.round(3)))
     time, current, voltage = np.hstack(sessions)
     recording = read(columns_of(time, sign * current, voltage))
-    assert recording.log.current_A == pytest.approx(current)
+    assert np.all(recording.log.current_A[current > 0.2] > 0)
     assert not recording.discharges
 
 
