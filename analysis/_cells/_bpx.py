@@ -227,7 +227,8 @@ def _notes(file: Section, negative: Particle, positive: Particle, unused: list[s
             "out, so the voltage is too good at high rates."
         )
     for name, particle in (("Negative", negative), ("Positive", positive)):
-        if "Particle" in parameters.section(f"{name} electrode"):
+        blended = "Particle" in parameters.section(f"{name} electrode")
+        if blended:
             notes.append(f"The {name.lower()} electrode's materials always share one potential.")
         if particle.diffusion_time_s.max() > 1.5 * particle.diffusion_time_s.min():
             notes.append(
@@ -238,6 +239,8 @@ def _notes(file: Section, negative: Particle, positive: Particle, unused: list[s
             notes.append(
                 f"The {name.lower()} electrode's hysteresis follows one state for the whole cell"
                 + (", at a default rate." if particle.hysteresis_Ah is None else ".")
+                + " It moves even while a material is idle, which overstates the gap in shallow "
+                "cycles." * blended
             )
     spans = sorted(map(_span_Ah, (negative, positive)))
     if spans[1] > 1.01 * spans[0]:

@@ -3,12 +3,13 @@
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Unpack
 
 import numpy as np
 
 from ...fmu._battery import BUILT_IN, TABLE_ROWS, OcvTable
 from ...fmu._common import Floats, InputError, StrPath
-from .._reading import curve_role, read_table
+from .._reading import ReadOptions, curve_role, read_table
 from .._signal import made_rising, smooth_table
 from ._sound_part import (
     LONGEST_TURN,
@@ -56,9 +57,9 @@ def _columns(table: dict[str, Floats], path: StrPath) -> tuple[str, str]:
     )
 
 
-def _read_curve(path: StrPath) -> tuple[Floats, Floats, str]:
+def _read_curve(path: StrPath, **options: Unpack[ReadOptions]) -> tuple[Floats, Floats, str]:
     """Read volts over a rising fraction, and the name of the fraction's column."""
-    table = read_table(path)
+    table = read_table(path, **options)
     state, voltage = _columns(table, path)
     known = np.isfinite(table[state]) & np.isfinite(table[voltage])
     given, y = table[state][known], table[voltage][known]
@@ -135,7 +136,7 @@ def _sound_rows(
     return kept
 
 
-def read_ocv(path: StrPath) -> OcvTable:
+def read_ocv(path: StrPath, **options: Unpack[ReadOptions]) -> OcvTable:
     """Read a table of open-circuit voltage over state of charge.
 
     Rows and columns may come in either order. The state is a fraction, per cent, depth of
@@ -146,13 +147,15 @@ def read_ocv(path: StrPath) -> OcvTable:
     ----------
     path : path
         A text file or a workbook.
+    options
+        Those of `read` that say how a file is stored: ``sheet``, ``encoding`` and ``decimal``.
 
     Raises
     ------
     InputError
         If the file cannot be read, or is not one such curve of a full cell.
     """
-    soc, voltage, name = _read_curve(path)
+    soc, voltage, name = _read_curve(path, **options)
     if not 1 < np.median(voltage) < 5.5:
         raise InputError(
             f"{path}: {voltage.min():.3g} to {voltage.max():.3g} V is not the open-circuit "

@@ -90,3 +90,10 @@ def test_a_counted_charge_that_goes_on_into_the_next_half_cycle_is_refused(table
 def test_a_table_with_no_sound_row_is_refused_with_its_range(table):
     with pytest.raises(InputError, match=r"p\.csv: 'voltage' runs from 37\.4 to 54\.2 V"):
         read_half_cells(table("n.csv", X, GRAPHITE), table("p.csv", X, 12 * OXIDE))
+
+
+def test_a_table_is_read_in_the_encoding_that_is_given(tmp_path):
+    (tmp_path / "ocv.csv").write_text("soc,ocv\n0,3\n0.5,3.7\n1,4.2\n", encoding="cp500")
+    assert read_ocv(tmp_path / "ocv.csv", encoding="cp500").voltage_V == pytest.approx(
+        [3, 3.7, 4.2]
+    )
