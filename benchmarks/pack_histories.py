@@ -6,8 +6,10 @@ A pack gets FOLDER/PACK/YYYY-MM-DD.csv.gz and, written last, FOLDER/PACK.json. I
 the seed, its number and the options. The cells are PyBaMM's SPMe with a lumped temperature for
 each group and no hysteresis; nothing here uses paracell. It needs PyBaMM, CasADi and a C compiler.
 
-The blind designs share no parameter set with the development designs, except that PyBaMM has one
-LFP electrode: the blind LFP cell sets it against the graphite and electrolyte of Ecker2015.
+The development designs are Chen2020, Mohtat2020, Prada2013 (LFP), Ai2020 and NCA_Kim2011. The
+blind ones are Ecker2015, Marquis2019, Ramadass2004, and two built from published electrodes:
+Prada2013's LFP in the cell of Ecker2015, and Xu2019's NMC in that of Marquis2019. Those two
+positive potentials also occur in the development designs; no negative potential does.
 
 A pack has 6 to 24 groups of 1 to 100 cells, in a commuter's car, a delivery van or home storage,
 with a row every 10 to 60 s in steps of 1, 2 or 5 mV. These are in every pack, and are no faults:

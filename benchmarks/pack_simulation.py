@@ -169,7 +169,9 @@ class Pack:
 
     def sleep_until(self, time_s: float) -> None:
         """A stop that the BMS does not log. The cells relax, leak and age all the same."""
-        for step_s, most in ((60, 10), (ASLEEP_STEP_S, np.inf)):
+        # A short empties a particle's surface too fast for the long step.
+        shorted = any(f.kind == "collapse" and f.onset_s < time_s for f in self.faults)
+        for step_s, most in ((60, np.inf if shorted else 10), (ASLEEP_STEP_S, np.inf)):
             steps = int(min(most, (time_s - self.time_s) // step_s))
             if steps > 0:
                 self._advance(np.zeros(steps), Control(step_s))

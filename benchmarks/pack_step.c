@@ -84,9 +84,10 @@ static double loop_voltage(Trial *trial, double odd_rate) {
 static double step_group(Trial *trial, double rate) {
     const Group *before = trial->before;
     Group *after = trial->after;
-    /* A leak dies away as the negative electrode empties. */
-    double left = fmax(0, before->alike.state[NEGATIVE_SURFACE] - 0.002);
-    double leak = before->leak * fmin(1, left / 0.03);
+    /* A leak dies away as the negative electrode empties or the positive one fills. */
+    const double *state = before->alike.state;
+    double left = fmin(state[NEGATIVE_SURFACE] - 0.002, POSITIVE_FULL - state[POSITIVE_SURFACE]);
+    double leak = before->leak * fmax(0, fmin(1, left / 0.03));
     double shares = before->alike.share + before->odd.share;
     double last = before->alike.share * before->alike.rate + before->odd.share * before->odd.rate;
     *after = *before;
