@@ -81,7 +81,9 @@ def _read_curve(path: StrPath, **options: Unpack[ReadOptions]) -> tuple[Floats, 
     y = _in_volts(x, y)
     kept = _sound_rows(x, y, given[first], (state, voltage), path)
     x, y = x[kept], y[kept]
-    return (*(smooth_table(x, y) if x.size > TABLE_ROWS else (x, y)), state)
+    if x.size > TABLE_ROWS:
+        x, y = smooth_table(x, y)
+    return x, y, state
 
 
 def _in_volts(x: Floats, y: Floats) -> Floats:
