@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...fmu._common import InputError, StrPath
-from ._common import ReadOptions
+from ._common import ReadOptions, natural_order
 
-_DOCUMENTS = (".checkpoint", ".dbc", ".htm", ".html", ".json", ".md", ".toml")
+_DOCUMENTS = (".checkpoint", ".dbc", ".htm", ".html", ".md", ".toml")
 """Text with many numbers in it, for which the reader could only name a puzzling fault."""
 _OWN_TABLE = b"source,group,discharge,"
 
@@ -23,17 +23,12 @@ class Found(NamedTuple):
     skipped: dict[str, str]
 
 
-def _natural(path: str) -> list[int | str]:
-    """Orders group2 before group10."""
-    return [int(part) if k % 2 else part for k, part in enumerate(re.split(r"(\d+)", path.lower()))]
-
-
 def _matches(path: str) -> list[str] | None:
     """None for a plain file's name, which may well have brackets in it."""
     if Path(path).exists() or not re.search(r"[*?]|\[.+]", path):
         return None
     if found := glob.glob(path, recursive=True):  # noqa: PTH207 - Path.glob takes no whole paths.
-        return sorted(found, key=_natural)
+        return sorted(found, key=natural_order)
     raise InputError(f"{path}: no file matches this pattern")
 
 
@@ -49,7 +44,7 @@ def _listed(path: str) -> list[str] | None:
         files = [str(file) for file in Path(path).iterdir() if not file.name.startswith(".")]
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    return sorted(files, key=_natural)
+    return sorted(files, key=natural_order)
 
 
 def _why_skipped(file: str, options: ReadOptions) -> str | None:

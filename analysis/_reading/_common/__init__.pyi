@@ -25,6 +25,7 @@ from ._names import GUESSED as GUESSED
 from ._names import QUANTITY as QUANTITY
 from ._names import ROLES as ROLES
 from ._names import SIZE as SIZE
+from ._names import Label as Label
 from ._names import column_label as column_label
 from ._names import curve_role as curve_role
 from ._names import family as family
@@ -52,3 +53,5 @@ from ._table import check_limit as check_limit
 from ._table import counted as counted
 from ._table import duration_text as duration_text
 from ._table import listed as listed
+from ._table import natural_order as natural_order
+from ._table import with_unit as with_unit

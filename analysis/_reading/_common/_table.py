@@ -1,12 +1,14 @@
 """The table that every format is turned into, the notes kept on the way, and size limits."""
 
+import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import starmap, zip_longest
 
 import polars as pl
 
 from ....fmu._common import InputError, printable
-from ._names import GUESSED, Label, column_label
+from ._names import GUESSED, Label, column_label, unit_named
 
 MOST_BYTES = 4 << 30
 MOST_UNPACKED_BYTES = 2 << 30
@@ -40,6 +42,20 @@ def listed(names: Iterable[str], most: int = 12) -> str:
     quoted = [repr(name[:60]) for name in names]
     more = f" and {len(quoted) - most} more" if len(quoted) > most else ""
     return ", ".join(quoted[:most]) + more
+
+
+def natural_order(name: str) -> list[int | str]:
+    """A key that sorts group2 before group10."""
+    parts = re.split(r"(\d{1,18})", name.lower())
+    return [int(part) if k % 2 else part for k, part in enumerate(parts)]
+
+
+def with_unit(name: str, unit: str | None) -> str:
+    """The heading that a signal would have in a text file."""
+    unit = (unit or "").strip(" []")
+    if unit in ("", "-", "1") or column_label(name).unit == (unit_named(unit) or unit):
+        return name
+    return f"{name} [{unit}]"
 
 
 class NotALog(InputError):
@@ -76,11 +92,14 @@ class Table:
     """The columns that are known not to hold plain numbers."""
     records: bool = False
     """Whether the seams part records of one test, between which nothing is known."""
+    units: Sequence[str] = ()
+    """Of each column, where the format keeps them apart from the names."""
     _loaded: dict[int, pl.Series] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         check_limit(len(self.names), MOST_COLUMNS, "columns")
-        self.labels: list[Label] = [column_label(name) for name in self.names]
+        titles = starmap(with_unit, zip_longest(self.names, self.units))
+        self.labels: list[Label] = [column_label(title) for title in titles]
 
     def prefetch(self, indices: Iterable[int]) -> None:
         """Parse several columns in one pass over the file."""

@@ -13,7 +13,10 @@ from .._common import in_threads
 from ._encoding import HEAD_BYTES
 from ._header import Header, Row
 
-_PLAIN = {mark: re.compile(rf"(-?\d+([{mark}]\d*)?([eE][-+]?\d+)?)?") for mark in ".,"}
+_PLAIN = {
+    mark: re.compile(rf"(?:(?:-?\d+(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?)?\n)*+") for mark in ".,"
+}
+"""Plain numbers or nothing, each on its line."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,7 @@ class Body:
             k
             for k in range(len(header.names))
             if mark != "," or separator != ","
-            if all(_PLAIN[self.mark].fullmatch(row[k]) for row in sample if k < len(row))
+            if _PLAIN[self.mark].fullmatch("\n".join([r[k] for r in sample if k < len(r)]) + "\n")
         }
         start = 0
         for _ in range(self.skip):
@@ -128,9 +131,14 @@ class Body:
         if self.file and self.file.has_grown():  # a test that is still running
             self.data, self.file = self.file.as_it_was(), None
             return self._parse(indices, plain, lossy)
-        return (
-            in_threads(pl.Series.rechunk, columns) if self.file else [c.rechunk() for c in columns]
-        )
+        if not self.file:
+            return [column.rechunk() for column in columns]
+
+        def rechunk(k: int) -> None:  # In place, so that no column is held twice for long.
+            columns[k] = columns[k].rechunk()
+
+        in_threads(rechunk, range(len(columns)))
+        return columns
 
     def load(self, indices: Sequence[int]) -> list[pl.Series]:
         for lossy in () if self.margin else (False, True):

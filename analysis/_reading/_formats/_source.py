@@ -24,13 +24,18 @@ from .._common import (
     listed,
 )
 from ._body import LongFile
-from ._encoding import HEAD_BYTES, is_binary
+from ._encoding import HEAD_BYTES, is_binary, to_utf8
 from ._frames import frame_table, neware_table, parquet_table
-from ._text import long_text_table, text_table
+from ._json import json_table
+from ._line_protocol import line_protocol_table
+from ._long import is_long, wide_table
+from ._text import long_text_table, readings_table, text_table
+from ._traces import BLF, trace_kind, trace_table
 
 _ZIP, _GZIP, _XLS = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 _PARQUET, _NDA, _MATLAB, _HDF5 = b"PAR1", b"NEWARE", b"MATLAB ", b"\x89HDF"
-_BINARY = (_ZIP, _GZIP, _XLS, _PARQUET, _NDA, _MATLAB, _HDF5)
+_MDF = (b"MDF     ", b"UnFinMF ")
+_BINARY = (_ZIP, _GZIP, _XLS, _PARQUET, _NDA, _MATLAB, _HDF5, BLF, *_MDF)
 _MARKS = {"point": ".", "comma": ","}
 _LONG_BYTES = 4 << 20
 _USUAL_RATIO = 30
@@ -148,11 +153,11 @@ def _bytes_table(data: bytes, given: Collection[str], options: ReadOptions, note
                 ) from None
     _check_start(data[:HEAD_BYTES])
     mark = _MARKS.get(options.get("decimal", ""))
+    sheet = None if options.get("sheet") is None else str(options["sheet"])
     if kind == "workbook" or data.startswith(_XLS):
         from ._workbook import workbook_table
 
-        sheet = options.get("sheet")
-        return workbook_table(data, given, None if sheet is None else str(sheet), mark, notes)
+        return workbook_table(data, given, sheet, mark, notes)
     if kind == "ndax" or (data.startswith(_NDA) and b"\0" in data[:HEAD_BYTES]):
         notes.inferences.append("format: Neware binary, read by NewareNDA")
         return neware_table(data, ".ndax" if kind == "ndax" else ".nda")
@@ -161,16 +166,27 @@ def _bytes_table(data: bytes, given: Collection[str], options: ReadOptions, note
         from ._hierarchies import hierarchy_table
 
         kind = "HDF5" if data.startswith(_HDF5) else data[:10].decode(errors="replace")
-        tree = hdf5_tree(data, kind) if kind in ("HDF5", "MATLAB 7.3") else matlab_tree(data)
-        within = options.get("sheet")
-        return hierarchy_table(tree, kind, given, None if within is None else str(within), notes)
+        tree = hdf5_tree(data, kind, notes) if kind in ("HDF5", "MATLAB 7.3") else matlab_tree(data)
+        return hierarchy_table(tree, kind, given, sheet, notes)
     if data.startswith(_PARQUET):
         notes.inferences.append("format: Parquet")
         return parquet_table(data)
-    return text_table(data, given, options.get("encoding"), mark, notes)
+    if data.startswith(_MDF) and b"\0" in data[:HEAD_BYTES]:
+        from ._mdf import mdf_table
+
+        return mdf_table(data, options, notes)
+    if trace := trace_kind(data):
+        return trace_table(data, trace, options, notes)
+    data = to_utf8(data, options.get("encoding"), notes)
+    return (
+        json_table(data, given, sheet, notes)
+        or line_protocol_table(data, notes)
+        or readings_table(data, options, mark, notes)
+        or text_table(data, given, mark, notes)
+    )
 
 
-def _long_table(
+def _large_table(
     path: Path, given: Collection[str], options: ReadOptions, notes: Notes
 ) -> Table | None:
     if not (path.is_file() and _LONG_BYTES < (size := path.stat().st_size) <= MOST_BYTES):
@@ -185,12 +201,17 @@ def _long_table(
 
 
 def open_table(source: Any, options: ReadOptions, notes: Notes) -> Table:
-    """The table in a path, bytes, an open file, a data frame or arrays."""
+    """The table in a path, bytes, an open file, a data frame or arrays: a column to a signal."""
+    table = _as_stored(source, options, notes)
+    return wide_table(table, options, notes) if is_long(table.names, options) else table
+
+
+def _as_stored(source: Any, options: ReadOptions, notes: Notes) -> Table:
     roles = ("time", "voltage", "current", "charge")
     given = {fold(name) for role in roles for name in columns_given(options, role)}
     if isinstance(source, str | os.PathLike):
         try:
-            if table := _long_table(Path(source), given, options, notes):
+            if table := _large_table(Path(source), given, options, notes):
                 return table
             source = _read_path(Path(source))
         except OSError as error:

@@ -4,6 +4,9 @@ import csv
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import islice, pairwise
+
+import polars as pl
 
 from ....fmu._common import InputError
 from .._common import (
@@ -12,6 +15,7 @@ from .._common import (
     ROLES,
     NotALog,
     Notes,
+    ReadOptions,
     Table,
     check_limit,
     column_label,
@@ -20,7 +24,8 @@ from .._common import (
 )
 from ._body import Body, LongFile
 from ._encoding import HEAD_BYTES, to_utf8
-from ._header import HEAD_ROWS, Header, Row, find_header, is_data, numbered
+from ._header import HEAD_ROWS, Header, Row, find_header, is_data, known_quantities, numbered
+from ._long import is_long
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _MOST_HEAD_BYTES = 8 << 20
@@ -43,12 +48,14 @@ def _lines(data: bytes) -> list[str]:
 def _late_lines(data: bytes) -> list[str]:
     """Lines from the middle and the end, which are data however long the preamble is."""
     middle = _lines(data[len(data) // 2 : len(data) // 2 + HEAD_BYTES])
-    end = [line for line in _lines(data[-HEAD_BYTES:]) if re.search(r"\d", line[:200])]
-    return [line.strip("\r") for line in middle[1:-1][:8] + end[-8:]]
+    end = (line for line in reversed(_lines(data[-HEAD_BYTES:])) if re.search(r"\d", line[:200]))
+    return [line.strip("\r") for line in middle[1:-1][:8] + list(islice(end, 8))[::-1]]
 
 
 def _check_rows(data: bytes) -> None:
     """Refuse too many rows before parsing them. Only a text of short lines needs a full count."""
+    if len(data) <= MOST_ROWS:
+        return
     sample = data[:: len(data) // 100_003 + 1]
     if sample.count(b"\n") * len(data) > 0.5 * MOST_ROWS * len(sample) or b"\n" not in sample:
         check_limit(data.count(b"\n"), MOST_ROWS, "rows")
@@ -100,6 +107,7 @@ def _locate(data: bytes, separator: str, given: Collection[str]) -> tuple[Header
         (_MOST_HEAD_BYTES, HEAD_ROWS),
     ):
         lines = _lines(data[:size])
+        whole = len(data) <= size and len(lines) <= most
         lines = (lines if len(data) <= size else lines[:-1])[:most]
         check_limit(
             max(
@@ -111,7 +119,8 @@ def _locate(data: bytes, separator: str, given: Collection[str]) -> tuple[Header
         )
         rows = [_split(line, separator) for line in lines]
         header = find_header(rows, given)
-        if header and header.known == 3 and len(rows) > header.first_data + 30:
+        wide = header is not None and len(header.names) > 30
+        if whole or (header and header.known == 3 and (wide or len(rows) > header.first_data + 30)):
             break
     if header is None:
         raise NotALog(f"has no table of numbers in its first {HEAD_ROWS:,} lines")
@@ -159,11 +168,55 @@ def _ends_mid_row(data: bytes, separator: str) -> bool:
     return len(set(decimals[:-1])) == 1 and decimals[-1] < decimals[0]
 
 
-def text_table(
-    data: bytes, given: Collection[str], encoding: str | None, mark: str | None, notes: Notes
-) -> Table:
-    """Find the table in a text file. ``given`` are column names that the user supplied."""
-    return _table_and_body(data, given, encoding, mark, notes)[0]
+def _readings_header(data: bytes, options: ReadOptions) -> tuple[int, str] | None:
+    """Where the names of a long table start, and its separator.
+
+    A table of settings may have such names too, but a log's own names then follow it.
+    """
+    names = rb"(?im)^(?=[^\n]{0,1000}?(val|state|reading|wert|mean|last))[^\n]{5,1000}$"
+    for line in islice(re.finditer(names, data[: HEAD_BYTES // 8]), 20):
+        for separator in (mark for mark in ",;\t|" if mark.encode() in line[0]):
+            if is_long(_split(line[0].decode(errors="replace"), separator), options):
+                below = _lines(data[line.end() : HEAD_BYTES])
+                named = any(known_quantities(_split(x, separator), ()) == 3 for x in below[:200])
+                return None if named else (line.start(), separator)
+    return None
+
+
+def readings_table(
+    data: bytes, options: ReadOptions, mark: str | None, notes: Notes
+) -> Table | None:
+    """A table with a row for each reading, if the text is one. Its rows are mostly words."""
+    if not (found := _readings_header(data, options)):
+        return None
+    data, separator = data[found[0] :], found[1]
+    _check_rows(data)
+    if not data.endswith(b"\n"):  # The last reading may have lost digits.
+        data = data[: data.rfind(b"\n") + 1]
+    # InfluxDB starts a table with names of its own wherever the tags change.
+    starts = {data.rfind(b"\n", 0, name.start()) + 1 for name in re.finditer(rb"\b_value\b", data)}
+    edges, blocks = sorted({0, len(data), *starts}), []
+    for block in (data[start:stop] for start, stop in pairwise(edges)):
+        names = numbered(_split(_lines(block[:HEAD_BYTES])[0].lstrip("#~% "), separator))
+        body = Body(_unbroken(block, separator), separator, Header(names, 0, 0, 0), [names], None)
+        columns = dict(zip(names, body.load(range(len(names))), strict=True))
+        blocks.append(
+            pl.DataFrame(columns).filter(
+                ~pl.nth(0).str.starts_with("#").fill_null(False) & (pl.int_range(pl.len()) > 0)
+            )
+        )
+    frame = pl.concat(blocks or [pl.DataFrame()], how="diagonal")
+    if frame.is_empty():
+        raise InputError("has column names but no rows of data")
+    notes.inferences.append(f"format: text with {_SEPARATORS[separator]}")
+    sample = frame.gather_every(frame.height // 50 + 1).rows()
+    mark = mark or decimal_mark(cell for row in sample for cell in row if cell)
+    return Table(frame.columns, lambda indices: [frame.to_series(k) for k in indices], mark)
+
+
+def text_table(data: bytes, given: Collection[str], mark: str | None, notes: Notes) -> Table:
+    """Find the table in UTF-8 text. ``given`` are column names that the user supplied."""
+    return _table_and_body(data, given, mark, notes)[0]
 
 
 def long_text_table(
@@ -174,7 +227,7 @@ def long_text_table(
     if sample.count(b"\n") * file.size > 0.5 * MOST_ROWS * len(sample):
         return None
     try:
-        table, body = _table_and_body(sample, given, None, mark, own)
+        table, body = _table_and_body(to_utf8(sample, None, own), given, mark, own)
     except InputError:
         return None
     if not (table.having(*ROLES["voltage"]) and body.stand_for(sample, file)):
@@ -185,9 +238,8 @@ def long_text_table(
 
 
 def _table_and_body(
-    data: bytes, given: Collection[str], encoding: str | None, mark: str | None, notes: Notes
+    data: bytes, given: Collection[str], mark: str | None, notes: Notes
 ) -> tuple[Table, Body]:
-    data = to_utf8(data, encoding, notes)
     if not data or data.isspace():
         raise InputError("is empty")
     _check_rows(data)

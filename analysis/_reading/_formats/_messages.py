@@ -1,0 +1,367 @@
+"""Makes one table of signals that each have their own time stamps."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from ....fmu._common import Floats, InputError
+from .._common import (
+    MOST_ROWS,
+    QUANTITY,
+    ROLES,
+    SIZE,
+    Label,
+    Notes,
+    ReadOptions,
+    Table,
+    check_limit,
+    column_label,
+    columns_given,
+    counted,
+    duration_text,
+    fold,
+    natural_order,
+    runs,
+)
+from ._alignment import (
+    Load,
+    Samples,
+    Timing,
+    at_nearest,
+    at_rows,
+    is_blurred,
+    nearest,
+    period_of,
+    timing_of,
+)
+
+_INDEX = re.compile(
+    r"(?:[a-z]+[_.])?(?:(?:cell|group|brick|module)_?(?:id|idx|index|no|nr|num|number)"
+    r"|page|mux|multiplexe?o?r|index|idx)",
+    re.IGNORECASE,
+)
+_CHARGE_TOLERANCE = 0.01
+"""How far the current at the rows may miss the charge that all its readings add up to."""
+
+
+@dataclass(frozen=True)
+class Message:
+    """Signals that are stored together, such as in one kind of CAN frame.
+
+    Their names are made by `with_unit`.
+    """
+
+    title: str
+    names: Sequence[str]
+    load: Callable[[Sequence[int]], Sequence[Samples]]
+
+
+@dataclass(frozen=True)
+class Timebase:
+    """What the stamps count. With ``dated``, seconds from 1970."""
+
+    dated: bool
+    name: str = "Time / s"
+    unit: str = "s"
+    on_change: bool | None = False
+    """Whether a value is stored only when it changes. None where the source does not say."""
+
+
+def loaded(title: str, signals: dict[str, Samples]) -> Message:
+    """A message whose signals are at hand."""
+    every = list(signals.values())
+    return Message(title, list(signals), lambda indices: [every[k] for k in indices])
+
+
+def _is_voltage(label: Label) -> bool:
+    return label.quantity == "voltage" or QUANTITY.get(label.unit or "") == "voltage"
+
+
+def _demultiplexed(message: Message) -> Message:
+    """Give each group its signal, where one signal carries them in turn and another says which."""
+    names = message.names
+    index = next((k for k, name in enumerate(names) if _INDEX.fullmatch(name)), None)
+    if index is None or not any(_is_voltage(column_label(name)) for name in names):
+        return message
+    signals = dict(zip(names, message.load(range(len(names))), strict=True))
+    time, turns = signals.pop(names[index])
+    numbers = np.unique(turns[np.isfinite(turns)])
+    if 2 * np.count_nonzero(np.diff(turns)) < turns.size or 3 * numbers.size > turns.size:
+        return message
+    found = {}
+    for name, signal in signals.items():
+        label = column_label(name)
+        shared = label.quantity in ("voltage", "temperature") and signal.time.size == time.size
+        if not shared or re.search("pack|total|stack|sum", fold(name)):
+            found[name] = signal
+            continue
+        # Of several voltages in a frame, the index counts before their own numbers.
+        bare, bracket, unit = name.partition(" [")
+        stem = bare.rstrip("0123456789_")
+        for number in numbers:
+            own, place = turns == number, f"{number:g}_{bare[len(stem) :].lstrip('_')}".rstrip("_")
+            found[f"{stem}_{place}{bracket}{unit}"] = Samples(time[own], signal.values[own])
+    return loaded(message.title, found)
+
+
+def _in_order(signal: Samples) -> Samples:
+    """Rising stamps. Of readings that share one, the last holds."""
+    time, values = signal
+    if np.all(time[1:] > time[:-1]):
+        return signal
+    order = np.argsort(time, kind="stable")[: np.count_nonzero(np.isfinite(time))]
+    order = order[np.diff(time[order], append=np.inf) > 0]
+    return Samples(time[order], values[order])
+
+
+def _spaced(time: Floats, step: float) -> Floats:
+    """The first stamp of each burst, and one for each ``step`` where they come without a pause."""
+    starts = np.diff(time, prepend=-np.inf) > step / 2
+    count = np.floor((time - np.maximum.accumulate(np.where(starts, time, -np.inf))) / step)
+    return time[starts | (np.diff(count, prepend=0) > 0)]
+
+
+def _apart(time: Floats, others: Floats, distance: float) -> Floats:
+    """Those of the stamps that have none of the ``others`` within a distance."""
+    return time[np.abs(others[nearest(others, time)] - time) > distance]
+
+
+def _held(signal: Samples, rows: Floats, period: float) -> Samples:
+    """Put back the readings that were not stored because nothing had changed."""
+    time, values = signal
+    last = np.searchsorted(time, rows, side="right") - 1
+    following = np.append(time, np.inf)[last + 1]
+    polled = time[last] + np.round((rows - time[last]) / period) * period
+    resumed = (np.diff(rows, prepend=rows[0]) > 3 * period) & (following - rows < period)
+    missing = (last >= 0) & (polled > time[last]) & (following - polled > period / 2) & ~resumed
+    return _in_order(
+        Samples(np.append(time, polled[missing]), np.r_[values, values[last[missing]]])
+    )
+
+
+def _without_blips(signal: Samples) -> Samples:
+    """A lone reading that the source marks as missing is as one that did not arrive."""
+    starts, stops = runs(np.isnan(signal.values))
+    lone = starts[stops - starts == 1]
+    return Samples(*(np.delete(array, lone) for array in signal)) if lone.size else signal
+
+
+class _Aligner:
+    """Chooses the rows, at readings of the current, and brings each signal to them."""
+
+    def __init__(
+        self, messages: Iterable[Message], timebase: Timebase, options: ReadOptions, notes: Notes
+    ) -> None:
+        self.timebase, self.options, self.notes = timebase, options, notes
+        places = [(m, k) for m in map(_demultiplexed, messages) for k in range(len(m.names))]
+        counts = Counter(m.names[k] for m, k in places)
+        named = [
+            (m.names[k] if counts[m.names[k]] == 1 else f"{m.title} {m.names[k]}".strip(), m, k)
+            for m, k in places
+            if column_label(m.names[k]).quantity != "time"
+        ]
+        named.sort(key=lambda entry: natural_order(entry[0]))
+        self.places = {index: (m, k) for index, (_, m, k) in enumerate(named, start=1)}
+        parts = [(timebase.name, "", ""), *(name.partition(" [") for name, *_ in named)]
+        self.table = Table([x[0] for x in parts], self.columns, ".", units=[x[2] for x in parts])
+        self._signals: dict[int, Samples] = {}
+        self._bridged = 0
+
+    def signals(self, indices: Sequence[int]) -> list[Samples]:
+        wanted: dict[int, list[int]] = {}
+        for index in dict.fromkeys(indices):
+            if index not in self._signals:
+                wanted.setdefault(id(self.places[index][0]), []).append(index)
+        for some in wanted.values():
+            found = self.places[some[0]][0].load([self.places[index][1] for index in some])
+            self._signals.update(zip(some, map(_in_order, found), strict=True))
+        return [self._signals[index] for index in indices]
+
+    def _given(self, role: str) -> list[int]:
+        given = {fold(name) for name in columns_given(self.options, role)}
+        return [k for k in self.places if {fold(self.table.names[k]), str(k + 1)} & given]
+
+    @cached_property
+    def voltages(self) -> list[Samples]:
+        """Those that set the pace of the rows: the groups' if there are any."""
+        table = self.table
+        for found in (
+            self._given("voltage"),
+            table.having("group_voltage"),
+            table.having("voltage"),
+        ):
+            if live := [signal for signal in self.signals(sorted(found)) if signal.time.size > 2]:
+                return live
+        return []
+
+    @cached_property
+    def current(self) -> tuple[int, Samples]:
+        """The best-named current that is alive or, failing that, what stands in for one."""
+        roles = (*ROLES["current"], "power", *ROLES["charge"], *ROLES["voltage"])
+        found = self._given("current") or self.table.having(*roles[:4]) or self.table.having(*roles)
+        for alive in (True, False):
+            for index in found or self.places:
+                [signal] = self.signals([index])
+                if np.nan_to_num(signal.values).any() if alive else signal.time.size:
+                    return index, signal
+        raise InputError("has the names of signals, but no values")
+
+    @cached_property
+    def on_change(self) -> bool:
+        """Such a logger skips periods and never repeats a value. Others do the opposite."""
+        if self.timebase.on_change is not None:
+            return self.timebase.on_change
+        signals = [self.current[1], *self.voltages]
+        repeats = sum(
+            np.count_nonzero(np.diff(values) == 0) for _, values in signals if values.any()
+        )
+        skips = sum(np.count_nonzero(np.diff(t) > 1.5 * period_of(t, 0.2)) for t, _ in signals)
+        return bool(skips > repeats)
+
+    def period(self, time: Floats) -> float:
+        return period_of(time, 0.2 if self.on_change else 0.5)
+
+    @cached_property
+    def step(self) -> float:
+        """The period of the voltages."""
+        return float(np.median([self.period(t) for t, _ in self.voltages or [self.current[1]]]))
+
+    @cached_property
+    def whole_current(self) -> Samples:
+        """The current, with its held value wherever a voltage changed and it did not."""
+        time, values = signal = self.current[1]
+        if not (self.on_change and self.voltages):
+            return signal
+        others = np.sort(np.concatenate([t for t, _ in self.voltages]))
+        silent = _spaced(_apart(others[others > time[0]], time, self.step / 2), self.step)
+        last = np.searchsorted(time, silent) - 1
+        loaded_for = (silent - time[last])[np.abs(values[last]) > 0.02 * np.nanmax(np.abs(values))]
+        if self.timebase.on_change is None and loaded_for.max(initial=0) > 100 * self.step:
+            self.notes.warnings.append(
+                f"the current has no reading for {self._duration(loaded_for.max())} under load, "
+                "and was taken to stay as it was"
+            )
+        return _in_order(Samples(np.append(time, silent), np.append(values, values[last])))
+
+    @cached_property
+    def load(self) -> Load | None:
+        index = self.current[0]
+        if self.table.labels[index].quantity in ("current", "power") or self._given("current"):
+            load = Load(self.whole_current)
+            return load if load.time.size > 2 else None
+        return None
+
+    @cached_property
+    def rows(self) -> Floats:
+        """Every reading of the current or, if it is much faster, one for each of the voltages."""
+        time = self.whole_current.time
+        if not (self.voltages and self.load and 1.5 * self.load.period < self.step):
+            return time
+        anchor, values = min(self.voltages, key=lambda one: abs(self.period(one.time) - self.step))
+        anchor = timing_of(anchor, [values], self.load, self.step).time
+        lone = _spaced(_apart(time, anchor, self.step), self.step)
+        chosen = np.unique(nearest(time, np.append(anchor, lone)))
+        # A current that swings in time with the voltages' frames needs rows in between.
+        while True:
+            steps, amps = (
+                np.diff(time[chosen]),
+                np.interp(time[chosen], self.load.time, self.load.amps),
+            )
+            close = steps < 3 * self.step
+            exact = np.diff(self.load.charge(time[chosen]))[close]
+            rough = (steps * (amps[1:] + amps[:-1]) / 2)[close]
+            finer = np.union1d(chosen, ((chosen[1:] + chosen[:-1]) // 2)[close])
+            right = abs(np.sum(rough - exact)) <= _CHARGE_TOLERANCE * np.abs(exact).sum()
+            if right or finer.size == chosen.size:
+                return time[chosen]
+            chosen = finer
+
+    def _duration(self, length: float) -> str:
+        return duration_text(length * SIZE[self.timebase.unit])
+
+    def _frames(self, indices: Sequence[int]) -> Iterator[tuple[Floats, dict[int, Floats]]]:
+        """The signals, gathered by the stamps that they share."""
+        frames: dict[object, tuple[Floats, dict[int, Floats]]] = {}
+        for index, signal in zip(indices, self.signals(indices), strict=True):
+            if index == self.current[0]:
+                signal = self.whole_current
+            elif self.on_change and signal.time.size:
+                own = self.period(signal.time) if self._responds(index) else 0
+                signal = _held(signal, self.rows, own or self.step or 1.0)
+            if _is_voltage(self.table.labels[index]) and index != self.current[0]:
+                count, signal = signal.time.size, _without_blips(signal)
+                self._bridged += count - signal.time.size
+            key = signal.time.size, hash(signal.time.tobytes())
+            frames.setdefault(key, (signal.time, {}))[1][index] = signal.values
+        return iter(frames.values())
+
+    def _responds(self, index: int) -> bool:
+        """Whether a signal may be a voltage: an unknown name can turn out to be a group's."""
+        label = self.table.labels[index]
+        unknown = not (label.role or label.unit or label.odd_unit) and index != self.current[0]
+        return unknown or _is_voltage(label)
+
+    def columns(self, indices: Sequence[int]) -> list[pl.Series]:
+        rows, load, found = self.rows, self.load, dict[int, Floats]()
+        check_limit(rows.size * len(indices), 10 * MOST_ROWS, "values")
+        frames: list[tuple[Timing, dict[int, Floats], float]] = []
+        for time, signals in self._frames([k for k in indices if k]):
+            if np.array_equal(time, rows):
+                found |= signals
+                continue
+            period = self.period(time)
+            if load and time.size > 3 and any(map(self._responds, signals)):
+                volts = {k: signals.pop(k) for k in list(signals) if self._responds(k)}
+                frames.append((timing_of(time, [*volts.values()], load, period), volts, period))
+            reach = max(period, self.step)
+            found |= {k: at_nearest(Samples(time, x), rows, reach) for k, x in signals.items()}
+        labels = self.table.labels
+        timings = [one for one, volts, _ in frames if any(_is_voltage(labels[k]) for k in volts)]
+        # One estimator serves all frames, so that its bias is no difference between groups.
+        blurred = is_blurred(timings)
+        for timing, volts, period in frames:
+            assert load
+            moved = at_rows(timing.time, [*volts.values()], load, rows, period, blurred)
+            found |= zip(volts, moved, strict=True)
+        self._tell(timings, blurred)
+        clock = pl.Series(rows)
+        if self.timebase.dated:
+            clock = (clock * 1e6).round().cast(pl.Int64).cast(pl.Datetime("us"))
+        return [pl.Series(found[k]).fill_nan(None) if k else clock for k in indices]
+
+    def _tell(self, timings: list[Timing], blurred: bool) -> None:
+        def say(lines: list[str], line: str) -> None:
+            lines += [line] * (line not in lines)
+
+        if self.on_change:
+            say(self.notes.inferences, "values are stored when they change, and hold until then")
+        if self._bridged:
+            readings, self._bridged = counted(self._bridged, "lone voltage reading"), 0
+            self.notes.dropped.append(f"{readings} marked as missing, for which others stand in")
+        if not timings:
+            return
+        current = self.table.names[self.current[0]]
+        delay = max(abs(timing.delay) for timing in timings)
+        say(
+            self.notes.inferences,
+            f"the voltages have their own time stamps, and were aligned with {current!r}"
+            + f"; they were measured up to {self._duration(delay)} from their stamps" * (delay > 0),
+        )
+        if blurred and len(self.voltages) > 1:
+            say(
+                self.notes.warnings,
+                f"{current!r} changes between its readings, when some voltages are read, so "
+                "their response to it is an estimate; log the current more often",
+            )
+
+
+def messages_table(
+    messages: Iterable[Message], timebase: Timebase, options: ReadOptions, notes: Notes
+) -> Table:
+    """A column for each signal, in the natural order of their names, after one of time."""
+    return _Aligner(messages, timebase, options, notes).table
