@@ -63,6 +63,12 @@ def add_input_arguments(parser: argparse.ArgumentParser, *, pick: bool = True) -
         metavar="FRACTION",
         help="how far a constant current may stray from its median (default: 0.03)",
     )
+    add(
+        "--current-as-logged",
+        action="store_true",
+        default=None,
+        help="do not correct the current's delay, zero and dropouts",
+    )
 
 
 def options_from(args: argparse.Namespace) -> _reading.ReadOptions:

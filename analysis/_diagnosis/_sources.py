@@ -10,7 +10,7 @@ import numpy as np
 
 from ...fmu._common import Floats, InputError
 from .._fitting import Source, deepest_stretch, name_of, recording_of, with_rests
-from .._reading import Alert, Discharge, Log, ReadOptions, Recording, Which, find_logs
+from .._reading import Discharge, Log, ReadOptions, Recording, Which, find_logs
 
 Sources: TypeAlias = Source | Sequence[Source] | Mapping[str, Source]
 
@@ -32,9 +32,6 @@ class Test:
         if self.log.group_V:
             return {**self.log.group_V}  # type: ignore[dict-item]
         return {self.discharge.group if self.discharge else None: self.log.voltage_V}
-
-    def alerts(self, group: str | None) -> list[Alert]:
-        return [one for one in self.log.alerts if one.group == group or not self.log.group_V]
 
 
 def _tests(recording: Recording, log: Log, which: Which) -> list[Test]:

@@ -74,6 +74,8 @@ def read(source: Any, *, name: str | None = None, **options: Unpack[ReadOptions]
         Anything shorter is a pulse.
     current_tolerance : float, default 0.03
         How far a constant current may stray from its median, as a fraction.
+    current_as_logged : bool, default False
+        Keep the current as it is, where the voltage shows a delay, an offset or dropouts.
 
     Returns
     -------

@@ -48,6 +48,7 @@ class ReadOptions(TypedDict, total=False):
     min_duration_s: float
     current_tolerance: float
     dbc: StrPath | Sequence[StrPath | DbcFile]
+    current_as_logged: bool
 
 
 def _dbc_file(path: StrPath | DbcFile) -> DbcFile:
