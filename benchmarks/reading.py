@@ -5,7 +5,8 @@
 The layouts are four cyclers' exports, at 1 and 10 million rows, and a BMS log of 96 groups with a
 row every 10 s, over 30 and 300 days. A file's numbers are counted at 8 bytes for each cell.
 Each layout and size is measured in a fresh process. The two readers take turns and the best
-time of each counts, so that other work on the machine tells on neither.
+time of each counts, so that other work on the machine tells on neither. Last come the files
+that are past a limit.
 """
 
 import argparse
@@ -17,11 +18,13 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 import polars as pl
 
 from paracell.analysis import Recording, read
+from paracell.fmu import InputError
 
 CYCLE_ROWS = 25_000
 DAY_ROWS, GROUPS, PROBES, PACK_AH = 8640, 96, 12, 150
@@ -147,6 +150,34 @@ def measure(path: Path, layout: str, rows: int, repeats: int) -> tuple[np.ndarra
     return ours, plain, memory
 
 
+def refusals(path: Path) -> None:
+    """How soon a file just past each limit is refused, and in which words."""
+
+    def too_long(file: BinaryIO) -> None:
+        file.writelines([b"t/s,U/V,I/A\n", *[b"1,3,1\n" * 1_000_000] * 51])
+
+    def too_wide(file: BinaryIO) -> None:
+        names = ",".join(["t/s", "I/A", *(f"V{k}" for k in range(5000))])
+        file.writelines([names.encode(), *[b"\n1,1" + b",3.7" * 5000] * 2000])
+
+    def too_large(file: BinaryIO) -> None:
+        file.write(b"t/s,U/V,I/A\n" + b"1,3,1\n" * 1_000_000)
+        file.truncate(5 << 30)
+
+    print("\n| File / MB | Refused in / s | Message |\n|--:|--:|---|")
+    for fill in (too_long, too_wide, too_large):
+        with path.open("wb") as file:
+            fill(file)
+        start = time.perf_counter()
+        try:
+            read(path, name=path.name)
+        except InputError as error:
+            seconds = time.perf_counter() - start
+            print(f"| {path.stat().st_size / 1e6:.0f} | {seconds:.2f} | {error} |", flush=True)
+        else:
+            raise SystemExit(f"the file {fill.__name__} was not refused")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--rows", type=int, nargs="+")
@@ -165,13 +196,16 @@ def main() -> None:
         for layout in args.layouts:
             for rows in args.rows or SIZES[layout]:
                 numbers = pool.submit(write, path, layout, rows).result()
-                ours, plain, memory = pool.submit(measure, path, layout, rows, args.repeats).result()
+                ours, plain, memory = pool.submit(
+                    measure, path, layout, rows, args.repeats
+                ).result()
                 print(
                     f"| {layout} | {rows:,} | {path.stat().st_size / 1e6:.0f} | {ours[0]:.2f} "
                     f"| {plain[0]:.2f} | {ours[0] / plain[0]:.1f} | {ours[1] / plain[1]:.1f} "
                     f"| {memory / 1e6:.0f} | {memory / numbers:.1f} |",
                     flush=True,
                 )
+        pool.submit(refusals, path).result()
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from math import isfinite, isnan
 
 import numpy as np
 
@@ -16,7 +17,7 @@ Rows = slice | Indices
 
 
 def _number(value: float) -> float | None:
-    return float(value) if np.isfinite(value) else None
+    return float(value) if isfinite(value) else None
 
 
 def _cells(signals: Signals, group: str | None, rows: Rows) -> Floats | None:
@@ -61,7 +62,7 @@ def _rest_voltage(voltage: Floats, current: Floats, rest: int | None) -> float |
     """The last reading of a rest, which a dropout may have moved a few rows back."""
     if rest is None:
         return None
-    while rest and np.isnan(voltage[rest]) and current[rest - 1] == current[rest]:
+    while rest and isnan(voltage[rest]) and current[rest - 1] == current[rest]:
         rest -= 1
     return _number(voltage[rest])
 
@@ -70,25 +71,26 @@ def _group(
     whole: Kind, name: str, signals: Signals, rows: Rows, rest: int | None, notes: Notes
 ) -> Kind | None:
     voltage = signals.group_V[name][rows]
+    rest_V = _rest_voltage(signals.group_V[name], signals.current_A, rest)
+    cells = _cells(signals, name, rows)
+    own = replace(whole, group=name, voltage_V=voltage, rest_voltage_V=rest_V, cell_current_A=cells)
+    if isfinite(voltage.sum()):
+        return own
     good = np.isfinite(voltage)
     where = f"{name!r} in {type(whole).__name__.lower()} {whole.number}"
     if good.sum() < FEWEST_ROWS:
         notes.warnings.append(f"{where} has too few readings for a curve")
         return None
-    keep = slice(None) if good.all() else good
-    if not good.all():
-        notes.dropped.append(f"{counted(int((~good).sum()), 'missing or wild reading')} of {where}")
-    time, charge, cells = whole.time_s[keep], whole.charge_Ah[keep], _cells(signals, name, rows)
+    notes.dropped.append(f"{counted(int((~good).sum()), 'missing or wild reading')} of {where}")
+    time, charge = whole.time_s[good], whole.charge_Ah[good]
     return replace(
-        whole,
-        group=name,
+        own,
         start_s=whole.start_s + float(time[0]),
-        time_s=time - time[0] if time[0] else time,
-        charge_Ah=charge - charge[0] if time[0] else charge,
-        voltage_V=voltage[keep],
-        current_A=whole.current_A[keep],
-        rest_voltage_V=_rest_voltage(signals.group_V[name], signals.current_A, rest),
-        cell_current_A=None if cells is None else cells[keep],
+        time_s=time - time[0],
+        charge_Ah=charge - charge[0],
+        voltage_V=voltage[good],
+        current_A=whole.current_A[good],
+        cell_current_A=None if cells is None else cells[good],
     )
 
 

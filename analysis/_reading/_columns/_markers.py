@@ -4,7 +4,7 @@ A marker is the largest or the smallest number of its column, stands well apart 
 and is one of a few known numbers. Zeros are left to later stages, as they may be true.
 """
 
-from math import floor, isclose, isinf, log10
+from math import isinf
 
 import numpy as np
 
@@ -21,12 +21,13 @@ _APART_K = 10.0
 _MOST_MARKERS = 4
 
 
-def _has_digits(value: float, numbers: tuple[int, ...], share: float = 2e-7) -> bool:
-    """Whether the value is one of the numbers, times a power of ten."""
-    return value != 0 and any(
-        isclose(abs(value), n * 10.0 ** round(log10(abs(value) / n)), rel_tol=share)
-        for n in numbers
-    )
+def _digits(value: float, count: int = 7) -> str:
+    """The first digits of a number, which no power of ten changes."""
+    return f"{abs(value):.{count - 1}e}"[: count + 1]
+
+
+_PATTERNS = {_digits(number) for number in _ALL_ONES + _LIMITS}
+_ROUNDED = {"6.553", "6.554"}
 
 
 def _is_nines(value: float) -> bool:
@@ -38,16 +39,16 @@ def _least_distance(value: float, quantity: str) -> float | None:
     size = abs(value)
     if isinf(value) or size > 1e30:
         return 0.0
-    if _has_digits(value, _ALL_ONES + _LIMITS):
+    if _digits(value) in _PATTERNS:
         return (0.02 if quantity == "voltage" else 0.1) * size
     if quantity == "temperature":
         return _APART_K * (3 if value == 85 else 1) if value in _TEMPERATURES else None
     if quantity == "voltage" and (value == -1 or value in (8.191, 8191, 16.383, 16383)):
         return 0.3 * size
-    if quantity == "voltage" and (_is_nines(value) or _has_digits(value, _ALL_ONES, 1e-4)):
+    if quantity == "voltage" and (_is_nines(value) or _digits(value, 4) in _ROUNDED):
         return 0.3 * size
     if quantity == "current" and size > 100:
-        if round(size - 100 * floor(size / 100), 3) in _OFFSET_CURRENTS_A:
+        if round(size % 100, 3) in _OFFSET_CURRENTS_A:
             return 0.6 * size
         if size >= 999 and _is_nines(value):
             return 0.8 * size

@@ -16,6 +16,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 BLOCK_ROWS = 1 << 15
 """Long arrays are worked through in blocks that stay in the processor's cache."""
+_FEW_COLUMNS = 9
 
 
 def in_threads(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
@@ -85,7 +86,29 @@ def changes_over(values: Floats, limit: float) -> Indices:
 
 def row_medians(columns: list[Floats]) -> Floats:
     """Across columns, passing over NaN. NumPy's own warns of empty rows, and is slow."""
-    ordered = np.sort(np.column_stack(columns), axis=1)
+    if len(columns) > _FEW_COLUMNS or columns[0].size < BLOCK_ROWS // 8:
+        return _sorted_medians(columns)
+    medians = np.empty(columns[0].size)
+    for start in range(0, medians.size, BLOCK_ROWS // 4):
+        block = slice(start, start + BLOCK_ROWS // 4)
+        medians[block] = _bubbled_medians([column[block] for column in columns])
+    if (holes := np.flatnonzero(np.isnan(medians))).size:
+        medians[holes] = _sorted_medians([column[holes] for column in columns])
+    return medians
+
+
+def _bubbled_medians(columns: list[Floats]) -> Floats:
+    """Half a bubble sort of all rows at once. A row with a NaN gives NaN."""
+    count = len(columns)
+    for end in range(count - 1, (count - 1) // 2 - 1, -1):
+        for k in range(end):
+            pair = columns[k], columns[k + 1]
+            columns[k], columns[k + 1] = np.minimum(*pair), np.maximum(*pair)
+    return (columns[(count - 1) // 2] + columns[count // 2]) / 2
+
+
+def _sorted_medians(columns: list[Floats]) -> Floats:
+    ordered = np.sort(np.array(columns).T.copy(), axis=1)
     count, rows = np.isfinite(ordered).sum(axis=1), np.arange(len(ordered))
     return np.asarray((ordered[rows, (count - 1) // 2] + ordered[rows, count // 2]) / 2)
 

@@ -27,6 +27,7 @@ _DATE = (
     r"^(?<day>.*\d.*?[-/. ,年月].*?\d日?),?(?:[ t_]+(?<h>\d\d?):(?<m>\d\d?)"
     r"(?::(?<s>\d\d?(?:\.\d*)?))? ?(?<half>[ap]m)? ?(?:z|utc|(?<zh>[-+]\d\d):?(?<zm>\d\d)?)?)$"
 )
+_ISO = re.compile(r"[12]\d{3}-\d\d-\d\d([T ])\d\d:\d\d:\d\d(\.\d+)?(Z?)")
 _MIDNIGHT = r"^(\d{1,4}[-/.]\d\d?[-/.]\d{1,4})$"
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _BLOCK_ROWS = 1 << 17
@@ -166,6 +167,19 @@ def _by_hour(column: pl.Series) -> Times | None:
     return None
 
 
+def _from_iso(column: pl.Series) -> Times | None:
+    """A short cut for a short column of ISO 8601 dates, where compiling patterns costs the most."""
+    if len(column) > _BLOCK_ROWS // 4 or column.is_empty():
+        return None
+    if not (first := _ISO.fullmatch(column[0] or "")):
+        return None
+    layout = f"%Y-%m-%d{first[1]}%H:%M:%S{'%.f' if first[2] else ''}{first[3]}"
+    dates = column.str.to_datetime(layout, strict=False, time_unit="us", cache=False)
+    if dates.null_count():
+        return None
+    return Times(dates.to_physical().to_numpy() / 1e6, "s", "dates")
+
+
 def _from_digits(values: Floats) -> Floats:
     """Dates written as one number, as in 20250303210050."""
     text = pl.Series(values).cast(pl.Int64, strict=False).cast(pl.String)
@@ -180,7 +194,9 @@ def times(column: pl.Series, mark: str | None, unit: str | None, dated: bool) ->
         return Times((column.cast(pl.Int64) / 1e9).to_numpy(), "s", "h:m:s")
     if isinstance(column.dtype, pl.Duration):
         return Times((column.dt.total_microseconds() / 1e6).to_numpy(), "s", "h:m:s")
-    if column.dtype == pl.String and (found := _by_hour(column) or _from_text(column)):
+    if column.dtype == pl.String and (
+        found := _from_iso(column) or _by_hour(column) or _from_text(column)
+    ):
         return found
     values, unit = numbers(column, mark, unit)
     if unit is None:

@@ -1,7 +1,9 @@
 """Numbers as people write them: either decimal mark, grouped digits, units, odd minus signs."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 
 import polars as pl
 
@@ -18,17 +20,24 @@ _VALUE = re.compile(
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
 _DIGITS = re.compile(r"[-+\u2212(]?([\d.,]+)(?:[eE][-+]?\d+)?[-)]?(?: ?[^\W\d]{1,3}| ?%| ?°[CF])?")
 _OTHER = {".": ",", ",": "."}
+_KEPT_CELLS = 1 << 14
+_SHAPE = str.maketrans("23456789", "1" * 8)
+
+
+@lru_cache(maxsize=_KEPT_CELLS)
+def _matches_value(cell: str) -> bool:
+    return _VALUE.fullmatch(cell) is not None
 
 
 def is_value(cell: str) -> bool:
     """Whether a cell looks like a number, a duration or a date."""
-    return len(cell) < 64 and _VALUE.fullmatch(cell) is not None
+    return len(cell) < 64 and _matches_value(cell)
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark that most of the telling cells show. "1,234" tells nothing."""
     votes = {".": 0, ",": 0}
-    for cell in cells:
+    for cell, count in Counter(cell.translate(_SHAPE) for cell in cells).items():
         if not (number := _DIGITS.fullmatch(re.sub(r"(?<=\d)[\s'\u2019](?=\d)", "", cell))):
             continue
         digits = number[1]
@@ -36,9 +45,9 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
         if not last:
             continue
         if not _GROUPED.fullmatch(digits):
-            votes[last] += digits.count(last) == 1
+            votes[last] += count * (digits.count(last) == 1)
         elif digits.count(last) > 1:
-            votes[_OTHER[last]] += 1
+            votes[_OTHER[last]] += count
     return max(votes, key=votes.__getitem__) if any(votes.values()) else None
 
 

@@ -21,6 +21,15 @@ _FAINT_SHARE = 0.005
 """Below this share of the log's peak current, only a large move of the voltage proves a load."""
 
 
+def _is_scattered(rows: Mask) -> bool:
+    """Whether these rows are too few and far between for a load, as in noise or a drive cycle."""
+    if np.count_nonzero(rows) >= 0.3 * rows.size:
+        return False
+    for step in (1, 2, 4):
+        rows = rows[step:] & rows[:-step]
+    return not rows.any()  # no eight in a row
+
+
 @dataclass(frozen=True, eq=False)
 class Stretch:
     """The rows from ``start`` up to ``stop``. Those that are ``steady`` carry the level."""
@@ -96,6 +105,8 @@ class Finder:
         while waiting:
             start, stop = waiting.pop()
             if stop - start < FEWEST_ROWS or not self._long(np.array(start), np.array(stop)):
+                continue
+            if _is_scattered(sign * self.current[start:stop] > 0):
                 continue
             found = self._plain(start, stop, sign) or self._rippled(start, stop, sign)
             for level, noise in () if found else self._levels(start, stop, sign):
@@ -177,6 +188,8 @@ class Finder:
 
     def _at_level(self, start: int, stop: int, level: float, noise: float) -> list[Stretch]:
         time, deviation = self.time[start:stop], self.current[start:stop] / level - 1
+        if _is_scattered(np.abs(deviation) <= max(0.5, self.tolerance)):
+            return []
         noise /= abs(level)
         width = max(self.tolerance, 4 * noise if noise < 0.06 else 0)
         inside = np.abs(deviation) <= width
