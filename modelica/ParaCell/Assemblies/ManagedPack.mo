@@ -9,8 +9,8 @@ model ManagedPack "A pack behind a contactor, which its BMS commands"
     annotation (Placement(transformation(extent={{-120,72},{-100,92}}), iconTransformation(origin={0,70}, extent={{-10,-10},{10,10}}, rotation=270)));
   Interfaces.HeatPort heatPort if thermal "The surroundings of all cells" annotation (Placement(transformation(extent={{-10,-110},{10,-90}})));
   Interfaces.HeatPort coolantPort if networked "The coolant" annotation (Placement(transformation(extent={{40,-110},{60,-90}})));
-  Controls.Bms bms(final channels=nGroups) "Limits and balancing"
-    annotation (Placement(transformation(extent={{-94,50},{-54,90}})));
+  replaceable Controls.Bms bms(final channels=nGroups) "Limits and balancing"
+    annotation (Dialog(tab="BMS", group="Controller"), Placement(transformation(extent={{-94,50},{-54,90}})));
   Circuit.Contactor contactor "In the positive lead" annotation (Placement(transformation(extent={{-76,-10},{-56,10}})));
   Circuit.Bleeder bleeder[nGroups](each final resistance=bleedResistance) "Balancing resistors"
     annotation (Placement(transformation(extent={{-10,38},{10,58}})));

@@ -12,8 +12,8 @@ partial model PartialManagedPack "A grounded pack with a BMS, and their measurem
     annotation (Placement(transformation(extent={{100,50},{120,70}}), iconTransformation(origin={-20,110}, extent={{-10,-10},{10,10}}, rotation=90)));
   Interfaces.RealOutput bleedCurrent[nGroups](each unit="A") "Current in the group's balancing resistor"
     annotation (Placement(transformation(extent={{100,40},{120,60}}), iconTransformation(origin={20,110}, extent={{-10,-10},{10,10}}, rotation=90)));
-  Controls.Bms bms(final channels=nGroups) "Limits and balancing"
-    annotation (Placement(transformation(extent={{-94,26},{-54,66}})));
+  replaceable Controls.Bms bms(final channels=nGroups) "Limits and balancing"
+    annotation (Dialog(tab="BMS", group="Controller"), Placement(transformation(extent={{-94,26},{-54,66}})));
   Circuit.Bleeder bleeder[nGroups](each final resistance=bleedResistance) "Balancing resistors"
     annotation (Placement(transformation(extent={{-10,38},{10,58}})));
 equation
