@@ -120,7 +120,8 @@ def why_no_log(path: str, options: ReadOptions) -> str | None:
     except NotALog as error:
         return str(error).removeprefix(f"{path}: ")
     except InputError:
-        return None
+        # Most JSON files are settings or results, so only one that opens well is taken for a log.
+        return "is no log" if path.lower().endswith(".json") else None
 
 
 def _read_joined(sources: Sequence[Any], name: str | None, options: ReadOptions) -> Recording:

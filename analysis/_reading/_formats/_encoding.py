@@ -70,3 +70,15 @@ def to_utf8(data: bytes, encoding: str | None, notes: Notes) -> bytes:
     if re.search(rb"\r[^\n]", data[:HEAD_BYTES] + b"\n" + data[-HEAD_BYTES:]):
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data.rstrip(b"\0\x1a")
+
+
+def whole_lines(data: bytes, notes: Notes) -> bytes:
+    """Without a last line that lacks its end, if it may have lost digits too."""
+    *above, last = data[-HEAD_BYTES:].split(b"\n")
+    if not (above and last.strip()):
+        return data
+    before, after = (re.split(rb"[,;|\s]+", line.strip()) for line in (above[-1], last))
+    if len(after) >= len(before) and len(after[-1]) >= len(before[-1]):
+        return data + b"\n"
+    notes.dropped.append("the last line, which may be unfinished")
+    return data[: -len(last)]

@@ -5,6 +5,7 @@ import re
 import polars as pl
 
 from .._common import MOST_ROWS, Notes, Table, check_limit, counted
+from ._encoding import whole_lines
 from ._frames import frame_table
 
 _WORD = r"(?:[^\s,=\\]|\\.)+"
@@ -26,7 +27,7 @@ def line_protocol_table(data: bytes, notes: Notes) -> Table | None:
     if not (head and "=" in head[0][:500] and re.match(_LINE, head[0])):
         return None
     check_limit(data.count(b"\n"), MOST_ROWS, "rows")
-    lines = pl.Series(data[: data.rfind(b"\n") + 1].decode(errors="replace").splitlines())
+    lines = pl.Series(whole_lines(data, notes).decode(errors="replace").splitlines())
     lines = lines.filter(lines.str.contains(r"^[^#\s]"))
     frame = lines.str.extract_groups(_LINE).struct.unnest().drop_nulls()
     notes.inferences.append("format: InfluxDB line protocol")

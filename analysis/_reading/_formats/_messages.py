@@ -35,18 +35,15 @@ from ._alignment import (
     at_nearest,
     at_rows,
     is_blurred,
-    nearest,
-    period_of,
     timing_of,
 )
+from ._pace import Pace, in_order
 
 _INDEX = re.compile(
     r"(?:[a-z]+[_.])?(?:(?:cell|group|brick|module)_?(?:id|idx|index|no|nr|num|number)"
     r"|page|mux|multiplexe?o?r|index|idx)",
     re.IGNORECASE,
 )
-_CHARGE_TOLERANCE = 0.01
-"""How far the current at the rows may miss the charge that all its readings add up to."""
 
 
 @dataclass(frozen=True)
@@ -86,8 +83,9 @@ def _demultiplexed(message: Message) -> Message:
     """Give each group its signal, where one signal carries them in turn and another says which."""
     names = message.names
     index = next((k for k, name in enumerate(names) if _INDEX.fullmatch(name)), None)
-    if index is None or not any(_is_voltage(column_label(name)) for name in names):
-        return message
+    voltages = sum(_is_voltage(column_label(name)) for name in names)
+    if index is None or not 0 < voltages <= (4 if fold(names[index]) in ("index", "idx") else 31):
+        return message  # Only so many fit into a frame beside an index, which may be any counter.
     signals = dict(zip(names, message.load(range(len(names))), strict=True))
     time, turns = signals.pop(names[index])
     numbers = np.unique(turns[np.isfinite(turns)])
@@ -97,6 +95,8 @@ def _demultiplexed(message: Message) -> Message:
     for name, signal in signals.items():
         label = column_label(name)
         shared = label.quantity in ("voltage", "temperature") and signal.time.size == time.size
+        # A signal that changes on one page alone is that page's, held in between.
+        shared = shared and np.unique(turns[1:][np.diff(signal.values) != 0]).size > 1
         if not shared or re.search("pack|total|stack|sum", fold(name)):
             found[name] = signal
             continue
@@ -109,41 +109,6 @@ def _demultiplexed(message: Message) -> Message:
     return loaded(message.title, found)
 
 
-def _in_order(signal: Samples) -> Samples:
-    """Rising stamps. Of readings that share one, the last holds."""
-    time, values = signal
-    if np.all(time[1:] > time[:-1]):
-        return signal
-    order = np.argsort(time, kind="stable")[: np.count_nonzero(np.isfinite(time))]
-    order = order[np.diff(time[order], append=np.inf) > 0]
-    return Samples(time[order], values[order])
-
-
-def _spaced(time: Floats, step: float) -> Floats:
-    """The first stamp of each burst, and one for each ``step`` where they come without a pause."""
-    starts = np.diff(time, prepend=-np.inf) > step / 2
-    count = np.floor((time - np.maximum.accumulate(np.where(starts, time, -np.inf))) / step)
-    return time[starts | (np.diff(count, prepend=0) > 0)]
-
-
-def _apart(time: Floats, others: Floats, distance: float) -> Floats:
-    """Those of the stamps that have none of the ``others`` within a distance."""
-    return time[np.abs(others[nearest(others, time)] - time) > distance]
-
-
-def _held(signal: Samples, rows: Floats, period: float) -> Samples:
-    """Put back the readings that were not stored because nothing had changed."""
-    time, values = signal
-    last = np.searchsorted(time, rows, side="right") - 1
-    following = np.append(time, np.inf)[last + 1]
-    polled = time[last] + np.round((rows - time[last]) / period) * period
-    resumed = (np.diff(rows, prepend=rows[0]) > 3 * period) & (following - rows < period)
-    missing = (last >= 0) & (polled > time[last]) & (following - polled > period / 2) & ~resumed
-    return _in_order(
-        Samples(np.append(time, polled[missing]), np.r_[values, values[last[missing]]])
-    )
-
-
 def _without_blips(signal: Samples) -> Samples:
     """A lone reading that the source marks as missing is as one that did not arrive."""
     starts, stops = runs(np.isnan(signal.values))
@@ -152,7 +117,7 @@ def _without_blips(signal: Samples) -> Samples:
 
 
 class _Aligner:
-    """Chooses the rows, at readings of the current, and brings each signal to them."""
+    """Finds the current and the voltages among the signals, and brings each signal to the rows."""
 
     def __init__(
         self, messages: Iterable[Message], timebase: Timebase, options: ReadOptions, notes: Notes
@@ -179,7 +144,7 @@ class _Aligner:
                 wanted.setdefault(id(self.places[index][0]), []).append(index)
         for some in wanted.values():
             found = self.places[some[0]][0].load([self.places[index][1] for index in some])
-            self._signals.update(zip(some, map(_in_order, found), strict=True))
+            self._signals.update(zip(some, map(in_order, found), strict=True))
         return [self._signals[index] for index in indices]
 
     def _given(self, role: str) -> list[int]:
@@ -212,74 +177,23 @@ class _Aligner:
         raise InputError("has the names of signals, but no values")
 
     @cached_property
-    def on_change(self) -> bool:
-        """Such a logger skips periods and never repeats a value. Others do the opposite."""
-        if self.timebase.on_change is not None:
-            return self.timebase.on_change
-        signals = [self.current[1], *self.voltages]
-        repeats = sum(
-            np.count_nonzero(np.diff(values) == 0) for _, values in signals if values.any()
-        )
-        skips = sum(np.count_nonzero(np.diff(t) > 1.5 * period_of(t, 0.2)) for t, _ in signals)
-        return bool(skips > repeats)
-
-    def period(self, time: Floats) -> float:
-        return period_of(time, 0.2 if self.on_change else 0.5)
-
-    @cached_property
-    def step(self) -> float:
-        """The period of the voltages."""
-        return float(np.median([self.period(t) for t, _ in self.voltages or [self.current[1]]]))
-
-    @cached_property
-    def whole_current(self) -> Samples:
-        """The current, with its held value wherever a voltage changed and it did not."""
-        time, values = signal = self.current[1]
-        if not (self.on_change and self.voltages):
-            return signal
-        others = np.sort(np.concatenate([t for t, _ in self.voltages]))
-        silent = _spaced(_apart(others[others > time[0]], time, self.step / 2), self.step)
-        last = np.searchsorted(time, silent) - 1
-        loaded_for = (silent - time[last])[np.abs(values[last]) > 0.02 * np.nanmax(np.abs(values))]
-        if self.timebase.on_change is None and loaded_for.max(initial=0) > 100 * self.step:
+    def pace(self) -> Pace:
+        pace = Pace(self.current[1], self.voltages, self.timebase.on_change)
+        if pace.on_change:
+            self.notes.inferences.append("values are stored when they change, and hold until then")
+        if self.timebase.on_change is None and pace.longest_hold > 100 * pace.step:
             self.notes.warnings.append(
-                f"the current has no reading for {self._duration(loaded_for.max())} under load, "
+                f"the current has no reading for {self._duration(pace.longest_hold)} under load, "
                 "and was taken to stay as it was"
             )
-        return _in_order(Samples(np.append(time, silent), np.append(values, values[last])))
+        return pace
 
-    @cached_property
+    @property
     def load(self) -> Load | None:
-        index = self.current[0]
-        if self.table.labels[index].quantity in ("current", "power") or self._given("current"):
-            load = Load(self.whole_current)
-            return load if load.time.size > 2 else None
-        return None
-
-    @cached_property
-    def rows(self) -> Floats:
-        """Every reading of the current or, if it is much faster, one for each of the voltages."""
-        time = self.whole_current.time
-        if not (self.voltages and self.load and 1.5 * self.load.period < self.step):
-            return time
-        anchor, values = min(self.voltages, key=lambda one: abs(self.period(one.time) - self.step))
-        anchor = timing_of(anchor, [values], self.load, self.step).time
-        lone = _spaced(_apart(time, anchor, self.step), self.step)
-        chosen = np.unique(nearest(time, np.append(anchor, lone)))
-        # A current that swings in time with the voltages' frames needs rows in between.
-        while True:
-            steps, amps = (
-                np.diff(time[chosen]),
-                np.interp(time[chosen], self.load.time, self.load.amps),
-            )
-            close = steps < 3 * self.step
-            exact = np.diff(self.load.charge(time[chosen]))[close]
-            rough = (steps * (amps[1:] + amps[:-1]) / 2)[close]
-            finer = np.union1d(chosen, ((chosen[1:] + chosen[:-1]) // 2)[close])
-            right = abs(np.sum(rough - exact)) <= _CHARGE_TOLERANCE * np.abs(exact).sum()
-            if right or finer.size == chosen.size:
-                return time[chosen]
-            chosen = finer
+        """None if there is neither a current nor a power that the voltages could follow."""
+        quantity = self.table.labels[self.current[0]].quantity
+        drives = quantity in ("current", "power") or self._given("current")
+        return self.pace.load if drives and self.pace.load.time.size > 2 else None
 
     def _duration(self, length: float) -> str:
         return duration_text(length * SIZE[self.timebase.unit])
@@ -289,10 +203,10 @@ class _Aligner:
         frames: dict[object, tuple[Floats, dict[int, Floats]]] = {}
         for index, signal in zip(indices, self.signals(indices), strict=True):
             if index == self.current[0]:
-                signal = self.whole_current
-            elif self.on_change and signal.time.size:
-                own = self.period(signal.time) if self._responds(index) else 0
-                signal = _held(signal, self.rows, own or self.step or 1.0)
+                signal = self.pace.current
+            elif self.pace.on_change and signal.time.size:
+                own = self.pace.period(signal.time) if self._responds(index) else 0
+                signal = self.pace.held(signal, own or self.pace.step or 1.0)
             if _is_voltage(self.table.labels[index]) and index != self.current[0]:
                 count, signal = signal.time.size, _without_blips(signal)
                 self._bridged += count - signal.time.size
@@ -307,18 +221,18 @@ class _Aligner:
         return unknown or _is_voltage(label)
 
     def columns(self, indices: Sequence[int]) -> list[pl.Series]:
-        rows, load, found = self.rows, self.load, dict[int, Floats]()
+        rows, load, found = self.pace.rows, self.load, dict[int, Floats]()
         check_limit(rows.size * len(indices), 10 * MOST_ROWS, "values")
         frames: list[tuple[Timing, dict[int, Floats], float]] = []
         for time, signals in self._frames([k for k in indices if k]):
             if np.array_equal(time, rows):
                 found |= signals
                 continue
-            period = self.period(time)
+            period = self.pace.period(time)
             if load and time.size > 3 and any(map(self._responds, signals)):
                 volts = {k: signals.pop(k) for k in list(signals) if self._responds(k)}
                 frames.append((timing_of(time, [*volts.values()], load, period), volts, period))
-            reach = max(period, self.step)
+            reach = max(period, self.pace.step)
             found |= {k: at_nearest(Samples(time, x), rows, reach) for k, x in signals.items()}
         labels = self.table.labels
         timings = [one for one, volts, _ in frames if any(_is_voltage(labels[k]) for k in volts)]
@@ -338,8 +252,6 @@ class _Aligner:
         def say(lines: list[str], line: str) -> None:
             lines += [line] * (line not in lines)
 
-        if self.on_change:
-            say(self.notes.inferences, "values are stored when they change, and hold until then")
         if self._bridged:
             readings, self._bridged = counted(self._bridged, "lone voltage reading"), 0
             self.notes.dropped.append(f"{readings} marked as missing, for which others stand in")

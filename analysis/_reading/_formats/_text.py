@@ -23,7 +23,7 @@ from .._common import (
     is_value,
 )
 from ._body import Body, LongFile
-from ._encoding import HEAD_BYTES, to_utf8
+from ._encoding import HEAD_BYTES, to_utf8, whole_lines
 from ._header import HEAD_ROWS, Header, Row, find_header, is_data, known_quantities, numbered
 from ._long import is_long
 
@@ -189,22 +189,18 @@ def readings_table(
     """A table with a row for each reading, if the text is one. Its rows are mostly words."""
     if not (found := _readings_header(data, options)):
         return None
-    data, separator = data[found[0] :], found[1]
+    data, separator = whole_lines(data[found[0] :], notes), found[1]
     _check_rows(data)
-    if not data.endswith(b"\n"):  # The last reading may have lost digits.
-        data = data[: data.rfind(b"\n") + 1]
     # InfluxDB starts a table with names of its own wherever the tags change.
-    starts = {data.rfind(b"\n", 0, name.start()) + 1 for name in re.finditer(rb"\b_value\b", data)}
+    marks = (found.start() for found in re.finditer(rb"_value\b", data))
+    starts = {data.rfind(b"\n", 0, k) + 1 for k in marks if not data[k - 1 : k].isalnum()}
     edges, blocks = sorted({0, len(data), *starts}), []
     for block in (data[start:stop] for start, stop in pairwise(edges)):
         names = numbered(_split(_lines(block[:HEAD_BYTES])[0].lstrip("#~% "), separator))
         body = Body(_unbroken(block, separator), separator, Header(names, 0, 0, 0), [names], None)
         columns = dict(zip(names, body.load(range(len(names))), strict=True))
-        blocks.append(
-            pl.DataFrame(columns).filter(
-                ~pl.nth(0).str.starts_with("#").fill_null(False) & (pl.int_range(pl.len()) > 0)
-            )
-        )
+        annotation = pl.nth(0).str.starts_with("#").fill_null(False)
+        blocks.append(pl.DataFrame(columns).slice(1).filter(~annotation))
     frame = pl.concat(blocks or [pl.DataFrame()], how="diagonal")
     if frame.is_empty():
         raise InputError("has column names but no rows of data")

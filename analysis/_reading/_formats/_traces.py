@@ -12,7 +12,7 @@ import numpy as np
 from ....fmu._common import InputError
 from .._common import MOST_ROWS, Notes, ReadOptions, Table, check_limit, counted, dbc_files
 from ._dbc import Frames, Sender, decoded_messages, need_dbc
-from ._encoding import HEAD_BYTES, to_utf8
+from ._encoding import HEAD_BYTES, to_utf8, whole_lines
 from ._messages import Timebase, messages_table
 
 BLF = b"LOGG"
@@ -107,8 +107,7 @@ def _messages(data: bytes, kind: str, options: ReadOptions, notes: Notes) -> Ite
         if reader.file_size > len(data):
             notes.warnings.append("is cut short; it was read as far as it goes")
         return reader
-    data = to_utf8(data, options.get("encoding"), notes)
-    data = data[: data.rfind(b"\n") + 1]  # An unfinished frame could pass for a shorter one.
+    data = whole_lines(to_utf8(data, options.get("encoding"), notes).replace(b"\0", b""), notes)
     lines = io.TextIOWrapper(io.BytesIO(data), "utf-8", "replace")
     if kind == _ASC:
         return _asc(can, lines, data[: HEAD_BYTES // 16].decode(errors="replace"))

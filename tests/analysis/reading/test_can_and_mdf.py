@@ -243,6 +243,17 @@ def test_an_mdf_files_array_of_voltages_is_the_groups():
     assert_is_the_module(read(mdf(groups)), [f"CellVoltage_{k}" for k in range(bus.GROUPS)])
 
 
+def test_voltages_that_are_held_beside_their_multiplexer_are_not_split_again():
+    time = np.sort(np.concatenate([sent for sent, _ in PAGES]))[3:]
+    held = [asammdf.Signal(np.arange(3, 240) % 4, time, name="Page")] + [
+        asammdf.Signal(
+            volts[np.searchsorted(PAGES[k // 3][0], time, "right") - 1], time, "V", NAMES[k]
+        )
+        for k, volts in enumerate(VOLTS)
+    ]
+    assert list(read(mdf([signals()[0], held])).log.group_V) == NAMES
+
+
 def test_raw_frames_are_decoded_by_the_dbc_that_their_mdf_file_holds():
     with asammdf.MDF(write("raw.mf4")) as file:
         file.attach(bus.DBC.encode(), "pack.dbc")

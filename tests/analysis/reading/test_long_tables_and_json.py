@@ -98,6 +98,7 @@ FORMS = {
     "other sensors": lambda: (
         home_assistant() + f"switch.fan,on,{iso(5)}\nsensor.soc,80,{iso(7)}\n".encode()
     ),
+    "no last line end": lambda: home_assistant(sorted(readings(), key=lambda row: row[1]))[:-1],
     "Parquet": parquet,
     "history API": history_api,
     "InfluxDB with tags": influx_with_tags,
@@ -181,6 +182,20 @@ def test_a_sensor_is_unknown_for_as_long_as_it_is_unavailable():
     assert np.flatnonzero(np.isnan(voltages(log))).tolist() == list(range(270, 280))
 
 
+def test_a_current_that_changes_twice_in_hours_steps_and_does_not_ramp():
+    time = np.arange(0, 14_400, 10)
+    amps = np.where((time > 600) & (time < 11_000), -5.0, 0)
+    volts = np.round(4.1 + np.cumsum(amps) / 7200 + 0.01 * amps, 3)
+    rows = [
+        (k, time[row], x[row])
+        for k, x in enumerate([amps, volts])
+        for row in np.flatnonzero(np.diff(x, prepend=9))
+    ]
+    [discharge] = read(home_assistant(rows)).discharges
+    assert discharge.charge_Ah[-1] == pytest.approx(-amps.sum() / 360, rel=0.003)
+    assert discharge.rest_voltage_V == pytest.approx(4.1, abs=1e-3)
+
+
 def test_a_periodic_current_that_stops_is_not_held():
     rows = [row for row in readings(False) if row[0] or not 250 < row[1] < 850]
     data = text("time,sensor,value", lambda k, t, x: f"{iso(t)},{entity(k)},{x}", rows)
@@ -195,6 +210,15 @@ def test_sensors_can_be_named_by_the_flags():
         "time_column": "when",
     }
     np.testing.assert_allclose(voltages(read(data, **names).log), VOLTS, atol=2e-4)
+
+
+def test_a_reading_that_lost_its_digits_is_left_out():
+    rows = sorted(readings(False), key=lambda row: (row[1] // 10, row[0]))
+    recording = read(
+        text("time,name,value", lambda k, t, x: f"{iso(t)},{entity(k)},{x:.3f}", rows)[:-3]
+    )
+    assert "the last line, which may be unfinished" in recording.dropped
+    np.testing.assert_allclose(voltages(recording.log), VOLTS, atol=3e-3)
 
 
 def test_two_packs_in_one_export_are_not_mixed():
