@@ -8,7 +8,9 @@ import numpy as np
 from paracell.modelica import LIBRARY
 
 _STATEMENT = re.compile(r'(?:"(?:[^"\\]|\\.)*"|[^";])*;', re.DOTALL)
-_DECLARATION = re.compile(r"((?:(?:final|replaceable|parameter|constant|input|output) )*)([A-Z][\w.]*) (\w+)")
+_DECLARATION = re.compile(
+    r"((?:(?:final|replaceable|parameter|constant|input|output) )*)([A-Z][\w.]*) (\w+)"
+)
 _CONNECTION = re.compile(r"\bconnect\(([\w.]+), ([\w.]+)\)")
 
 
