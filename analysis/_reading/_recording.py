@@ -8,7 +8,17 @@ import numpy as np
 
 from ...fmu._common import Floats, InputError
 from ._cleaning import Signals
-from ._common import Indices, Notes, ReadOptions, counted, duration_text, filled, middle, thin
+from ._common import (
+    Indices,
+    Notes,
+    ReadOptions,
+    counted,
+    duration_text,
+    filled,
+    listed,
+    middle,
+    thin,
+)
 from ._results import Charge, Discharge, Kind, Log, Recording
 from ._steps import FEWEST_ROWS, REST_SHARE, Finder, Stretch
 from ._survey import Survey, survey
@@ -67,9 +77,8 @@ def _rest_voltage(voltage: Floats, current: Floats, rest: int | None) -> float |
     return _number(voltage[rest])
 
 
-def _group(
-    whole: Kind, name: str, signals: Signals, rows: Rows, rest: int | None, notes: Notes
-) -> Kind | None:
+def _group(whole: Kind, name: str, signals: Signals, rows: Rows, rest: int | None) -> Kind | None:
+    """The step as one group saw it, or None if that has too few readings."""
     voltage = signals.group_V[name][rows]
     rest_V = _rest_voltage(signals.group_V[name], signals.current_A, rest)
     cells = _cells(signals, name, rows)
@@ -77,11 +86,8 @@ def _group(
     if isfinite(voltage.sum()):
         return own
     good = np.isfinite(voltage)
-    where = f"{name!r} in {type(whole).__name__.lower()} {whole.number}"
     if good.sum() < FEWEST_ROWS:
-        notes.warnings.append(f"{where} has too few readings for a curve")
         return None
-    notes.dropped.append(f"{counted(int((~good).sum()), 'missing or wild reading')} of {where}")
     time, charge = whole.time_s[good], whole.charge_Ah[good]
     return replace(
         own,
@@ -159,8 +165,21 @@ def _record(
         temperature_C=temperature,
         cell_current_A=_cells(signals, None, rows),
     )
-    groups = [_group(whole, name, signals, rows, rest, notes) for name in signals.group_V]
-    return replace(whole, groups=tuple(filter(None, groups))) if groups else whole
+    groups = {name: _group(whole, name, signals, rows, rest) for name in signals.group_V}
+    _note_holes(whole, groups, notes)
+    return replace(whole, groups=tuple(filter(None, groups.values()))) if groups else whole
+
+
+def _note_holes(whole: Kind, groups: dict[str, Kind | None], notes: Notes) -> None:
+    """Say once for a step which of its groups lack readings."""
+    where = f"in {type(whole).__name__.lower()} {whole.number}"
+    if empty := [name for name, group in groups.items() if group is None]:
+        have = "has" if len(empty) == 1 else "have"
+        notes.warnings.append(f"{listed(empty, 4)} {where} {have} too few readings for a curve")
+    lost = {name: whole.time_s.size - group.time_s.size for name, group in groups.items() if group}
+    if holed := [name for name, count in lost.items() if count]:
+        readings = counted(sum(lost.values()), "missing or wild reading")
+        notes.dropped.append(f"{readings} of {listed(holed, 4)} {where}")
 
 
 def _contents(found: Survey) -> str:

@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ....fmu._common import Floats, InputError
-from .._common import Indices, Notes, changes_over, middle, thin
-from ._unsigned import signs_of_pieces
+from .._common import Notes, changes_over, thin
+from ._pieces import UnclearSignError, pieces, sessions
+from ._unsigned import may_be_unsigned, signs_by_voltage
 
 CHECKED_ROWS = 100_000
 _MANY_JUMPS = 10
@@ -16,34 +17,14 @@ _CERTAIN, _LIKELY = 5.0, 3.0
 """Standard errors that outweigh all other evidence, and that do where there is no other."""
 
 
-class UnclearSignError(InputError):
-    """The voltage alone does not tell charge from discharge."""
-
-
-def _pieces(current: Floats, steps: Floats | None = None) -> tuple[Indices, Indices]:
-    """The first and last row of each stretch between sharp changes of current."""
-    size = np.abs(current)
-    cut = np.abs(np.diff(current)) > 0.3 * np.maximum(size[1:], size[:-1])
-    if steps is not None:
-        cut |= np.diff(steps) != 0
-    edges = np.flatnonzero(cut)
-    return np.append(0, edges + 1), np.append(edges, current.size - 1)
-
-
-def _sessions(time: Floats) -> Floats:
-    """A number that rises at each interval of ten minutes or more that is far longer than most."""
-    steps = np.diff(time, prepend=time[0])
-    return np.cumsum(steps > max(600, 20 * middle(steps)), dtype=float)
-
-
 def _votes(time: Floats, voltage: Floats, current: Floats) -> tuple[Floats, Floats]:
     """For each load, its charge, and 1 if the voltage moves with the current or -1 if against.
 
     The move is taken late in the load, when the last one has relaxed. Where that shows nothing,
     as in a short pulse, it is the jump with which the load set in.
     """
-    session = _sessions(time)
-    first, last = _pieces(current, session)
+    session = sessions(time)
+    first, last = pieces(current, session)
     before = np.maximum(first - 1, 0)
     before = np.where(session[before] == session[first], before, first)
     level = current[(first + last) // 2]
@@ -108,63 +89,13 @@ def _response(time: Floats, voltage: Floats, current: Floats) -> tuple[float, fl
     return float(ohmic) * (changes > 2), float(capacitive)
 
 
-def _jumps_both_ways(voltage: Floats, current: Floats) -> bool:
-    """Whether, out of rest, some loads clearly lift the voltage and others lower it."""
-    first, last = _pieces(current)
-    before, size = np.maximum(first - 1, 0), np.abs(current)
-    from_rest = (size[before] < 0.02 * size[first]) & (size[first] > 0.02 * size.max())
-    jump, drift = voltage[first] - voltage[before], voltage[last] - voltage[first]
-    clear = from_rest & (last - first >= 5) & (np.abs(drift) > 0.004 * np.abs(voltage).max())
-    return np.unique(np.sign(drift[clear & (jump * drift > 0)])).size > 1
-
-
-def _both_ways(voltage: Floats, current: Floats) -> bool:
-    """Whether the voltage both climbs and sinks, gradually and far, under load."""
-    voltage, loaded = thin(voltage, 20_000), np.abs(thin(current, 20_000))
-    loaded = loaded > 0.02 * np.quantile(loaded, 0.99)
-    span = np.ptp(np.quantile(voltage, [0.002, 0.998]))
-    steps = np.diff(voltage)
-    # Leaps belong to no load: they are dropouts, or joints between discharges logged alone.
-    gradual = loaded[1:] & loaded[:-1] & (np.abs(steps) < 0.15 * span)
-    if gradual.sum() < 40 or span < 0.05:
-        return False
-    path = np.cumsum(steps[gradual])
-    path = np.median(np.lib.stride_tricks.sliding_window_view(path, 5), axis=1)
-    climb = (path - np.minimum.accumulate(path)).max()
-    sink = (np.maximum.accumulate(path) - path).max()
-    return bool(min(climb, sink) > 0.35 * span)
-
-
-def _dips_with(voltage: Floats, size: Floats) -> bool:
-    """Whether the voltage turns with a current that comes and goes, as under passing clouds."""
-    moves = np.diff([thin(voltage, 60), thin(size, 60)])
-    return bool(np.ptp(size) > 0.5 * size.max() and abs(np.corrcoef(moves)[0, 1]) > 0.5)
-
-
-def _by_voltage(time: Floats, voltage: Floats, current: Floats, steps: Floats | None) -> Floats:
-    """The sign of each row of an unsigned current, as its voltage shows it."""
-    size, session = np.abs(current), _sessions(time)
-    size[size < 0.005 * size.max()] = 0
-    first, last = _pieces(size, session if steps is None else session + steps)
-    span = np.ptp(voltage)
-    for a, b in zip(first[last - first >= 20], last[last - first >= 20] + 1, strict=True):
-        piece = voltage[a:b], size[a:b]
-        if np.ptp(piece[0]) > 0.35 * span and _both_ways(*piece) and not _dips_with(*piece):
-            raise UnclearSignError(
-                "the current has one sign while the voltage both rises and falls, so charge "
-                "cannot be told from discharge; name the column that does with "
-                "--state-column, or give --discharge-sign if the log has only one of the two"
-            )
-    return np.repeat(signs_of_pieces(time, voltage, size, first, last, session), last - first + 1)
-
-
 def _seen_agreement(time: Floats, voltage: Floats, current: Floats) -> float:
     """As `_agreement`, from the best evidence that the log has."""
     ohmic, capacitive = _response(time, voltage, current)
     if abs(ohmic) > _CERTAIN:
         return float(np.sign(ohmic))
     # Under a duty cycle the voltage drifts either way as it recovers, but always jumps one way.
-    jumps = _ohmic_votes(voltage, current, _sessions(time))
+    jumps = _ohmic_votes(voltage, current, sessions(time))
     if jumps.size >= _MANY_JUMPS and abs(jumps.mean()) > 0.8:
         return float(jumps.mean())
     if ohmic * capacitive > 0 and min(abs(ohmic), abs(capacitive)) > _LIKELY:
@@ -208,8 +139,8 @@ def orient(
         if out or into:
             stated = "negative" if out - into < 0 else "positive"
     unstated = not stated or (state and np.isnan(s[np.abs(i) > floor]).mean() > 0.2)
-    if one_signed and unstated and not given and (_both_ways(v, i) or _jumps_both_ways(v, i)):
-        signs = _by_voltage(time, voltage, current, steps())
+    if one_signed and unstated and not given and may_be_unsigned(v, i):
+        signs = signs_by_voltage(time, voltage, current, steps())
         loads = np.unique(signs[np.abs(current) > floor])
         if loads.size > 1:
             notes.inferences.append(
@@ -232,7 +163,7 @@ def orient(
         sign, basis = stated, f"from {state[0]!r}" + (" and the voltage under load" if seen else "")
     elif seen:
         sign, basis = seen, "since the voltage falls then"
-    elif not agreement or np.max(np.diff(_pieces(i), axis=0)) < 10:
+    elif not agreement or np.max(np.diff(pieces(i), axis=0)) < 10:
         sign, basis = "negative", "assumed, since no load shows it"
         if np.ptp(v) > 0.01 * np.abs(v).max():
             notes.warnings.append(

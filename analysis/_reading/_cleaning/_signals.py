@@ -21,9 +21,10 @@ from .._columns import (
     settle_units,
 )
 from .._common import LOWEST_CELL_V, SIZE, Notes, held, listed, middle, thin, typical_string
+from ._pieces import UnclearSignError
 from ._readings import roughly, without_missing_parts
 from ._rows import Rows, choose_rows
-from ._sign import CHECKED_ROWS, UnclearSignError, orient
+from ._sign import CHECKED_ROWS, orient
 
 _ASSUMED = "assumed (see --current-unit)"
 

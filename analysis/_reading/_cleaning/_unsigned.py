@@ -3,7 +3,8 @@
 import numpy as np
 
 from ....fmu._common import Floats
-from .._common import Indices, middle
+from .._common import Indices, middle, thin
+from ._pieces import UnclearSignError, pieces, sessions
 
 _RELAXATION_S = 3600.0
 """For this long after the current was lowered, the voltage may still move against it."""
@@ -38,7 +39,7 @@ def _cheapest_path(own: Floats, between: Floats) -> Floats:
     return 2.0 * np.array(path[::-1]) - 1
 
 
-def signs_of_pieces(
+def _signs_of_pieces(
     time: Floats, voltage: Floats, size: Floats, first: Indices, last: Indices, session: Floats
 ) -> Floats:
     """1 for each piece that is a charge and -1 for a discharge, whichever explain the most.
@@ -67,3 +68,60 @@ def signs_of_pieces(
     drift = (voltage[last] - voltage[first]) * (size[last] > 0)
     own = (-drift[:, None] * signs - relaxation[:, None]).clip(min=0)
     return _cheapest_path(own, between)
+
+
+def _jumps_both_ways(voltage: Floats, current: Floats) -> bool:
+    """Whether, out of rest, some loads clearly lift the voltage and others lower it."""
+    first, last = pieces(current)
+    before, size = np.maximum(first - 1, 0), np.abs(current)
+    from_rest = (size[before] < 0.02 * size[first]) & (size[first] > 0.02 * size.max())
+    jump, drift = voltage[first] - voltage[before], voltage[last] - voltage[first]
+    clear = from_rest & (last - first >= 5) & (np.abs(drift) > 0.004 * np.abs(voltage).max())
+    return np.unique(np.sign(drift[clear & (jump * drift > 0)])).size > 1
+
+
+def _both_ways(voltage: Floats, current: Floats) -> bool:
+    """Whether the voltage both climbs and sinks, gradually and far, under load."""
+    voltage, loaded = thin(voltage, 20_000), np.abs(thin(current, 20_000))
+    loaded = loaded > 0.02 * np.quantile(loaded, 0.99)
+    span = np.ptp(np.quantile(voltage, [0.002, 0.998]))
+    steps = np.diff(voltage)
+    # Leaps belong to no load: they are dropouts, or joints between discharges logged alone.
+    gradual = loaded[1:] & loaded[:-1] & (np.abs(steps) < 0.15 * span)
+    if gradual.sum() < 40 or span < 0.05:
+        return False
+    path = np.cumsum(steps[gradual])
+    path = np.median(np.lib.stride_tricks.sliding_window_view(path, 5), axis=1)
+    climb = (path - np.minimum.accumulate(path)).max()
+    sink = (np.maximum.accumulate(path) - path).max()
+    return bool(min(climb, sink) > 0.35 * span)
+
+
+def may_be_unsigned(voltage: Floats, current: Floats) -> bool:
+    """Whether a current of one sign seems to hold both charges and discharges."""
+    return _both_ways(voltage, current) or _jumps_both_ways(voltage, current)
+
+
+def _dips_with(voltage: Floats, size: Floats) -> bool:
+    """Whether the voltage turns with a current that comes and goes, as under passing clouds."""
+    moves = np.diff([thin(voltage, 60), thin(size, 60)])
+    return bool(np.ptp(size) > 0.5 * size.max() and abs(np.corrcoef(moves)[0, 1]) > 0.5)
+
+
+def signs_by_voltage(
+    time: Floats, voltage: Floats, current: Floats, steps: Floats | None
+) -> Floats:
+    """The sign of each row of an unsigned current, as its voltage shows it."""
+    size, session = np.abs(current), sessions(time)
+    size[size < 0.005 * size.max()] = 0
+    first, last = pieces(size, session if steps is None else session + steps)
+    span = np.ptp(voltage)
+    for a, b in zip(first[last - first >= 20], last[last - first >= 20] + 1, strict=True):
+        piece = voltage[a:b], size[a:b]
+        if np.ptp(piece[0]) > 0.35 * span and _both_ways(*piece) and not _dips_with(*piece):
+            raise UnclearSignError(
+                "the current has one sign while the voltage both rises and falls, so charge "
+                "cannot be told from discharge; name the column that does with "
+                "--state-column, or give --discharge-sign if the log has only one of the two"
+            )
+    return np.repeat(_signs_of_pieces(time, voltage, size, first, last, session), last - first + 1)

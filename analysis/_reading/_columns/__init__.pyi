@@ -2,14 +2,14 @@ from ._clock import Clock as Clock
 from ._clock import choose_clock as choose_clock
 from ._clock import first_date as first_date
 from ._clock import mend as mend
-from ._columns import Column as Column
+from ._column import Column as Column
+from ._column import Measured as Measured
 from ._columns import Columns as Columns
-from ._columns import Measured as Measured
-from ._columns import missing as missing
 from ._counters import choose_counters as choose_counters
 from ._counters import current_from as current_from
 from ._counters import timeless_recording as timeless_recording
 from ._current import choose_current as choose_current
+from ._lookup import missing as missing
 from ._temperature import choose_temperatures as choose_temperatures
 from ._units import Counter as Counter
 from ._units import Scale as Scale

@@ -19,7 +19,8 @@ from .._common import (
     thin,
     times,
 )
-from ._columns import Columns, missing
+from ._columns import Columns
+from ._lookup import missing
 
 _HOUR, _DAY = 3600.0, 86400.0
 _FEW = 3

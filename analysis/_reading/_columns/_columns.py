@@ -1,8 +1,6 @@
 """A table's columns by role, as the user or their names assign them."""
 
-from dataclasses import dataclass, field, replace
-from fnmatch import fnmatchcase
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -13,7 +11,6 @@ from .._common import (
     QUANTITY,
     ROLES,
     SIZE,
-    NotALog,
     Notes,
     ReadOptions,
     Table,
@@ -22,7 +19,6 @@ from .._common import (
     counted,
     family,
     finite,
-    fold,
     listed,
     numbers,
     numbers_in,
@@ -31,111 +27,13 @@ from .._common import (
     thin,
     times,
 )
+from ._column import Column, agree
 from ._frames import frame_starts, merged, partial_channels
-from ._markers import extremes, markers_in
+from ._lookup import locate_all, missing
+from ._markers import markers_in
 
 _MOST_EXTRAS = 3
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    """Numbers in ``unit``, which is None where the file does not say."""
-
-    name: str
-    values: Floats
-    unit: str | None
-    numbers: tuple[int, ...] = ()
-
-    @cached_property
-    def span(self) -> tuple[float, float]:
-        """The lowest and the highest value."""
-        return extremes(self.values)
-
-    @cached_property
-    def sample(self) -> Floats:
-        """Some of the finite values, sorted."""
-        return np.sort(finite(self.values))
-
-    @cached_property
-    def high(self) -> float:
-        """The size that a tenth of the values exceed, zeros apart."""
-        sizes = np.sort(np.abs(self.sample[self.sample != 0]))
-        return float(sizes[int(0.9 * sizes.size)]) if sizes.size else 0.0
-
-    def level(self, share: float = 0.5) -> float:
-        """A quantile of the values, zeros apart."""
-        sample = self.sample[self.sample != 0]
-        return float(sample[int(share * sample.size)]) if sample.size else 0.0
-
-    def with_values(self, values: Floats) -> "Column":
-        return replace(self, values=values)
-
-    def scaled(self, factor: float, unit: str) -> "Column":
-        """In another unit, without a second pass to find its span."""
-        column = replace(
-            self, values=self.values if factor == 1 else self.values * factor, unit=unit
-        )
-        vars(column).update(span=tuple(factor * x for x in self.span), sample=factor * self.sample)
-        return column
-
-
-@dataclass(frozen=True)
-class Measured:
-    """A quantity at the terminals, and the groups or branches that add up to it."""
-
-    whole: Column
-    parts: list[Column] = field(default_factory=list)
-    summed: bool = False
-    """Whether the whole was not logged, but worked out from the parts."""
-
-
-def locate(table: Table, name: str, role: str) -> int:
-    """The column that the user means by a name, with or without its unit, or by a number."""
-    for same in (
-        lambda other: other == name,
-        lambda other: fold(other) == fold(name),
-        lambda other: (
-            fold(other.partition(" [")[0].partition("(")[0].partition("/")[0]) == fold(name)
-        ),
-    ):
-        found = [k for k, other in enumerate(table.names) if same(other)]
-        if len(found) == 1:
-            return found[0]
-        if found:
-            places = " and ".join(str(k + 1) for k in found)
-            raise InputError(f"columns {places} are called {name!r}; give --{role}-column a number")
-    if name.isdecimal() and 1 <= int(name) <= len(table.names):
-        return int(name) - 1
-    raise InputError(f"--{role}-column {name!r} is not among {listed(table.names, 40)}")
-
-
-def _locate_all(table: Table, name: str, role: str) -> list[int]:
-    """As `locate`, where a star stands for any text."""
-    if "*" in name and name not in table.names:
-        pattern = fold(name).replace("[", "[[]")
-        if found := [k for k, other in enumerate(table.names) if fnmatchcase(fold(other), pattern)]:
-            return found
-    return [locate(table, name, role)]
-
-
-def missing(table: Table, role: str) -> InputError:
-    """The error for a column that cannot be found."""
-    if empty := [table.names[k] for k in table.having(*ROLES[role])]:
-        return InputError(
-            f"no usable {role} in {listed(empty)}; name the column with --{role}-column"
-        )
-    if all(name.startswith("column ") for name in table.names):
-        return NotALog(
-            f"its {len(table.names)} columns have no names; number them from 1 with "
-            "--time-column, --voltage-column and --current-column"
-        )
-    odd = any(label.odd_unit for label in table.labels)
-    # With two of the three it is a log whose third column has an unknown name.
-    known = sum(bool(table.having(*ROLES[other])) for other in ("time", "voltage", "current"))
-    return (InputError if known > 1 else NotALog)(
-        f"no {role} column among {listed(table.names)}; name it with --{role}-column"
-        + (f" and its unit with --{role}-unit" if odd else "")
-    )
+_MOST_UNNAMED_DATES = 20
 
 
 class Columns:
@@ -150,7 +48,7 @@ class Columns:
                 dict.fromkeys(
                     k
                     for name in columns_given(options, role)
-                    for k in _locate_all(table, name, role)
+                    for k in locate_all(table, name, role)
                 )
             )
             for role in ("time", "voltage", "current", "charge", "state", "temperature")
@@ -166,6 +64,8 @@ class Columns:
         for role in ("voltage", "current", "time"):
             found = self.given[role] or self.having(*ROLES[role])
             stands_in = unnamed and self.has("current") if role == "voltage" else self.can_count()
+            if role == "time" and not (found or stands_in):
+                found = self.given[role] = self._unnamed_dates()
             if not (found or stands_in):
                 raise missing(table, role)
             wanted += found[:1] if role == "time" else found
@@ -178,6 +78,15 @@ class Columns:
         table.prefetch(wanted)
         self._merge_frames(unnamed)
 
+    def _unnamed_dates(self) -> list[int]:
+        """The one column of dates with their times of day, where no name promises a time."""
+        table = self.table
+        words = [k for k in table.worded or range(len(table.names)) if not table.labels[k].role]
+        table.prefetch(words := words[:_MOST_UNNAMED_DATES])
+        heads = {k: table[k].head(50) for k in words if not table[k].dtype.is_numeric()}
+        found = [k for k, head in heads.items() if times(head, ".", None, False).form == "dates"]
+        return found if len(found) == 1 else []
+
     def _merge_frames(self, unnamed: list[int]) -> None:
         table = self.table
         voltages = self.given["voltage"] or sorted(self.having(*ROLES["voltage"]) + unnamed)
@@ -188,8 +97,8 @@ class Columns:
             if (starts := frame_starts(table, partial, time)) is not None:
                 self.table = merged(table, starts, clocks[0])
                 self.notes.inferences.append(
-                    f"{counted(time.size, 'row')} each hold a part of a frame, "
-                    f"and were put together into {starts.size:,}"
+                    f"frames arrive in parts: {counted(time.size, 'row')} were put together "
+                    f"into {starts.size:,}"
                 )
 
     def unnamed_runs(self) -> list[list[int]]:
@@ -234,6 +143,9 @@ class Columns:
             absent = np.isin(values, markers)
             self.marked[name] = markers, int(np.count_nonzero(absent))
             column = column.with_values(np.where(absent, np.nan, values))
+        if said.step != 1 and unit:
+            counts = not (column.sample % 1).any()  # or else the step may be a remark
+            column = column.scaled(said.step, unit) if counts else replace(column, unit=None)
         return [column] if column.sample.size else []
 
     def note_markers(self, used: list[Column]) -> None:
@@ -354,20 +266,3 @@ class Columns:
 
 def _scaled(column: Column) -> Floats:
     return thin(column.values) * SIZE.get(column.unit or "", 1.0)
-
-
-def agree(one: Floats, other: Floats | int, share: float) -> bool:
-    return bool(np.nansum(np.abs(one - other)) <= share * np.nansum(np.abs(one)))
-
-
-def sum_name(columns: list[Column]) -> str:
-    if len(columns) < 4:
-        return " + ".join(c.name for c in columns)
-    return f"{columns[0].name} + ... + {columns[-1].name}"
-
-
-def total(columns: list[Column]) -> Column:
-    values = columns[0].values.copy()
-    for column in columns[1:]:
-        values += column.values
-    return Column(sum_name(columns), values, columns[0].unit)

@@ -20,7 +20,9 @@ from .._common import (
     runs,
 )
 from .._results import Charge, Discharge, Kind, Recording
-from ._columns import Column, Columns, Measured, missing
+from ._column import Column, Measured
+from ._columns import Columns
+from ._lookup import missing
 
 _FEWEST_ROWS = 10
 _DIGITS_PER_WINDOW = 200

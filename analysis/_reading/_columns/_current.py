@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from .._common import SIZE, thin
-from ._columns import Column, Columns, Measured, agree, missing, total
+from ._column import Column, Measured, agree, total
+from ._columns import Columns
+from ._lookup import missing
 
 
 def choose_current(columns: Columns) -> Measured:

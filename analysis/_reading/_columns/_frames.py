@@ -9,7 +9,7 @@ import polars as pl
 from ....fmu._common import Floats
 from .._common import Indices, Mask, Table, numbers
 
-_SAMPLE_ROWS, _SAMPLE_COLUMNS = 600, 12
+_SAMPLE_ROWS, _SAMPLE_COLUMNS = 2000, 12
 _TOGETHER = 0.25
 """The parts of a frame follow each other within this share of the time between two frames.
 Channels that are spread further are sampled in turn, and keep their own times."""
@@ -24,40 +24,48 @@ def _present(table: Table, index: int, rows: int | None = None) -> Mask:
 
 
 def partial_channels(table: Table, channels: Sequence[int]) -> list[int]:
-    """A few of the channels that are missing from many rows, if those rows are not the same."""
+    """A few of the channels, of which some rows have only these and others only those."""
     some = [*channels[:: len(channels) // _SAMPLE_COLUMNS + 1], *channels[-1:]]
     present = {k: _present(table, k, _SAMPLE_ROWS) for k in some}
-    partial = [k for k, rows in present.items() if rows.any() and rows.mean() < 0.7]
-    filled = np.any([present[k] for k in partial], axis=0)
-    return partial if any(present[k].sum() < 0.7 * filled.sum() for k in partial) else []
+    partial = [k for k, rows in present.items() if rows.any() and not rows.all()]
+    if not partial:
+        return []
+    rows = np.array([present[k] for k in partial])
+    return partial if np.any(rows @ ~rows.T & ~rows @ rows.T) else []
 
 
 def frame_starts(table: Table, partial: list[int], time: Floats) -> Indices | None:
     """The first row of each frame, or None if the rows do not come in bursts."""
-    rows = np.flatnonzero(_present(table, partial[0]))
-    periods = np.diff(time[rows])
+    present = np.array([_present(table, k) for k in partial])
+    periods = np.diff(time[present[0]])
     if not (periods := periods[periods > 0]).size:
         return None
     within = _TOGETHER * float(np.median(periods))
-    starts = np.flatnonzero(~(np.abs(np.diff(time, prepend=np.nan)) <= within))
+    twice = 2 * np.sum(present[:, 1:] & present[:, :-1], axis=0) >= len(partial)
+    starts = np.flatnonzero(np.append(True, twice | ~(np.abs(np.diff(time)) <= within)))
     stops = np.append(starts[1:], time.size) - 1
-    # A frame is over soon, and holds each channel once.
     brief = np.mean(np.abs(time[stops] - time[starts]) <= 2 * within) > 0.9
-    return starts if brief and 0.8 * periods.size < starts.size < 0.7 * time.size else None
+    return starts if brief and 0.8 * periods.size < starts.size < time.size else None
 
 
 def merged(table: Table, starts: Indices, clock: int) -> Table:
     """The table with a row for each frame, of the first value in it that is not empty or zero."""
+    sizes = np.diff(starts, append=len(table[clock]))
+    split = sizes > 1
+    rows, firsts = np.flatnonzero(np.repeat(split, sizes)), np.cumsum(sizes[split]) - sizes[split]
 
     def merge(column: pl.Series) -> pl.Series:
-        values, _ = numbers(column.head(0) if column.dtype.is_temporal() else column, table.decimal)
-        known = column.is_not_null().to_numpy().astype(np.int64)
-        if values.size:
-            known += np.isfinite(values)
-            known += np.abs(values) > 0
+        parts = column.gather(rows)
+        worth = parts.is_not_null().to_numpy().astype(np.int64)
+        if not parts.dtype.is_temporal():
+            values, _ = numbers(parts, table.decimal)
+            worth += np.isfinite(values)
+            worth += np.abs(values) > 0
         # The best kind of value wins, and of those the earliest.
-        order = np.maximum.reduceat(known * known.size - np.arange(known.size), starts)
-        return column.gather(-order % known.size)
+        best = np.maximum.reduceat(worth * rows.size - np.arange(rows.size), firsts)
+        chosen = starts.copy()
+        chosen[split] = rows[-best % rows.size]
+        return column.gather(chosen)
 
     def load(indices: Sequence[int]) -> list[pl.Series]:
         table.prefetch(indices)

@@ -19,7 +19,8 @@ from .._common import (
     runs,
     thin,
 )
-from ._columns import Column, Columns, agree
+from ._column import Column, agree
+from ._columns import Columns
 from ._units import volts_per_unit
 
 _SAMPLE_ROWS = 500

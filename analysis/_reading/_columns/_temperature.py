@@ -6,7 +6,8 @@ import numpy as np
 
 from ....fmu._common import Floats
 from .._common import finite, listed, thin
-from ._columns import Column, Columns
+from ._column import Column
+from ._columns import Columns
 
 _COLDEST_C, _HOTTEST_C = -60.0, 150.0
 """Beyond these a sensor has come loose."""

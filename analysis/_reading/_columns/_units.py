@@ -8,12 +8,13 @@ import numpy as np
 
 from ....fmu._common import Floats, InputError
 from .._common import SIZE, Notes, middle, runs
-from ._columns import Column
+from ._column import Column
 
 _HIGHEST_V = 1500.0
 _LARGEST_AH = 2000.0
 _HIGHEST_CELL_OR_MODULE_V = 100.0
 """Above this, a store may well hold thousands of ampere-hours."""
+_LOWEST_PACK_V = 30.0
 _LONGEST_S = 20 * 86400.0
 
 
@@ -133,8 +134,9 @@ def settle_units(
     # Resistance times capacity is the same in any unit, so the voltage cannot settle it. A bare
     # counter that agrees marks a cycler's export, and those that leave out units count in A.
     # So do rigs that measure each branch, since they are not built for coin cells.
-    if not meter.basis and 1 < charge < 300 and middle(voltage) > _HIGHEST_CELL_OR_MODULE_V:
-        meter = Scale(meter.name, "A", "since no such pack is as small as milliamperes make it")
+    pack = middle(voltage) > _LOWEST_PACK_V
+    if not meter.basis and pack and charge < 300 and np.abs(current).max() < 1000:
+        meter = Scale(meter.name, "A", "since in mA it would be too small for such a pack")
     elif not meter.basis and (charge > 300 or not (counted or meter.summed)):
         doubt = f"{meter.name!r} has no unit, and in A the largest load would pass {charge:.4g} Ah"
         if charge > _LARGEST_AH and np.abs(voltage).max() < _HIGHEST_CELL_OR_MODULE_V:

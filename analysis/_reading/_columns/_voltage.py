@@ -20,7 +20,8 @@ from .._common import (
     string_voltage,
     thin,
 )
-from ._columns import Column, Columns, Measured, agree, missing, sum_name, total
+from ._column import Column, Measured, agree, sum_name, total
+from ._columns import Columns
 from ._groups import (
     alike,
     channels,
@@ -30,6 +31,7 @@ from ._groups import (
     with_siblings,
     without_unused,
 )
+from ._lookup import missing
 from ._units import volts_per_unit
 
 _FEWEST_UNNAMED = 4
@@ -170,8 +172,9 @@ def _is_no_terminal(whole: Column, numbered: list[Column]) -> bool:
     """Whether a voltage beside these groups is dead, or only their mean."""
     if len(sound := alike(numbered)) < 2:
         return False
-    mean = re.search("avg|average|mean", whole.name.casefold()) or len(sound) > 7
-    return not whole.high or bool(mean and whole.level() < HIGHEST_CELL_V)
+    name = whole.name.casefold()
+    of_one_cell = "cell" in name and (re.search("avg|average|mean", name) or len(sound) > 12)
+    return not whole.high or bool(of_one_cell and whole.level() < HIGHEST_CELL_V)
 
 
 def _cell_over(columns: Columns, whole: Column) -> Column:

@@ -31,6 +31,11 @@ GUESSED = 100
 _AFTER_SOURCE, _AFTER_OTHER_WORDS = 20, 40
 """What is added to the rank of a known name that stands after other words."""
 _LONGEST_NAME = 100
+_STEP = re.compile(
+    r"(?P<name>.+?) ?[(\[][x*]? ?(?P<step>0[.,]0*[125]|100?(?= ?[mu]V))"
+    r" ?(?P<unit>[mu]?[VA]|°?C)[)\]]"
+)
+"""A bus's step as the unit. In "(100 A)" the number is more likely a sensor's range."""
 _CAMEL_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 
 
@@ -43,6 +48,8 @@ class Label:
     unit: str | None = None
     numbers: tuple[int, ...] = ()
     odd_unit: str | None = None
+    step: float = 1.0
+    """What the column counts, in its unit: 0.1 for "Current (0.1 A)"."""
 
     @property
     def quantity(self) -> str | None:
@@ -192,6 +199,10 @@ def column_label(name: str) -> Label:
     text = fold(name).replace("<", "").replace(">", "")  # <I> is a mean
     if not text or len(text) > _LONGEST_NAME or text.startswith("|"):  # |I| is an amplitude
         return Label()
+    if (stepped := _STEP.fullmatch(name)) and unit_named(stepped["unit"]):
+        label = column_label(f"{stepped['name']} ({stepped['unit']})")
+        if label.unit and label.quantity == QUANTITY[label.unit] and label.rank != GUESSED:
+            return replace(label, step=float(stepped["step"].replace(",", ".")))
     readings = [(stem, unit_named(unit) if unit else None) for stem, unit in _readings(text)]
     for stem, unit in readings:
         if found := _match(stem, unit):

@@ -80,7 +80,7 @@ class Log:
     charge_Ah : ndarray
         Delivered since the first row: the integral of the current, with nothing across a gap.
     temperature_C : ndarray or None
-        NaN where there is no reading.
+        Of the first sensor. NaN where there is no reading.
     group_V : dict
         Every voltage channel of a module, by name. NaN where it is blank, wild or broken.
     steps : tuple of LogStep
@@ -91,6 +91,8 @@ class Log:
         The gravest first, and those of one gravity in the order in which they began.
     started : datetime or None
         The date of the first row, where the file has dates.
+    temperatures_C : dict
+        Every temperature sensor that is plugged in, by name: the cells' before the chamber's.
     """
 
     source: str
@@ -105,7 +107,6 @@ class Log:
     alerts: tuple[Alert, ...] = ()
     started: datetime | None = None
     temperatures_C: dict[str, Floats] = field(default_factory=dict, repr=False)
-    """Every temperature sensor, by its name."""
 
     def plot(self) -> "Figure":
         """The voltage of each group, the current and any temperature, over time."""

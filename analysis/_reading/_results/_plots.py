@@ -10,11 +10,11 @@ from ._records import ConstantCurrent
 
 
 def plot_log(log: Log) -> Figure:
-    """The voltages, with the current and any temperature below them."""
+    """The voltages, with the current and every temperature sensor below them."""
     voltages, hours = log.group_V or {"": log.voltage_V}, log.time_s / 3600
-    others = [(Axis.CURRENT, log.current_A)]
+    others = [(Axis.CURRENT, [log.current_A])]
     if log.temperature_C is not None:
-        others.append(("Temperature / °C", log.temperature_C))
+        others.append(("Temperature / °C", [*log.temperatures_C.values()] or [log.temperature_C]))
     heights = (2.5, *[1] * len(others))
     size = 8.5, 1 + 1.2 * sum(heights)
     with subplots(len(heights), 1, size, sharex=True, height_ratios=heights) as (picture, axes):
@@ -22,8 +22,9 @@ def plot_log(log: Log) -> Figure:
         for style, voltage in zip(line_styles(list(voltages)), voltages.values(), strict=True):
             top.plot(*outline(hours, voltage), **style)
         top.set(title=short_label(log.source), ylabel=Axis.VOLTAGE)
-        for panel, (label, values) in zip(below, others, strict=True):
-            panel.plot(*outline(hours, values), color=GREY)
+        for panel, (label, channels) in zip(below, others, strict=True):
+            for values in channels:
+                panel.plot(*outline(hours, values), color=GREY)
             panel.set_ylabel(label)
         below[-1].set_xlabel(Axis.TIME)
         legend_below(picture)

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 from field_logs import alerts, load, module
-from made_logs import csv_of
+from made_logs import csv_of, rows_of
 
 from paracell.analysis import read
 from paracell.fmu import InputError
 
 RNG = np.random.default_rng(0)
-TRIP = load((0, 100), *zip(RNG.uniform(-8, 2, 60), [30] * 60, strict=True), (0, 100))
+TRIP = load((0, 100), *zip(RNG.uniform(-8, 2, 60).round(1), [30] * 60, strict=True), (0, 100))
 TIME, CURRENT, *GROUPS = module(*TRIP, RNG, 12, soc=0.8).values()
 GROUPS, ROW = np.array(GROUPS), np.arange(TIME.size)
 PACK = GROUPS.sum(axis=0).round(1)
@@ -161,6 +161,27 @@ def test_the_parts_of_a_frame_are_put_together(absent, delay_s, current_in_each)
             groups = [v if n // 4 == part else absent for n, v in enumerate(GROUPS[:, k])]
             rows.append([TIME[k] + part * delay_s, *whole, *groups])
     assert_is_the_trip(csv_of(rows))
+
+
+def test_a_frame_that_is_split_now_and_then_is_put_together():
+    names, *whole = rows_of(table(pack=PACK))
+    rows = [names]
+    for k, row in enumerate(whole):
+        rows += [row] if k % 25 else [row[:9] + [""] * 6, [row[0], *[""] * 8, *row[9:]]]
+    assert_is_the_trip(csv_of(rows))
+
+
+def test_a_unit_may_be_the_step_of_a_bus_and_dates_may_have_any_name():
+    dates = np.datetime64("2026-03-01T08:00:00") + TIME.astype("m8[s]")
+    columns = {"createdAt": dates.astype(str), "currentGear": 0 * TIME + 3}
+    columns |= {"BMSBatteryCurrent [0.1A]": (10 * CURRENT).round()}
+    columns |= run("U{} (0.1 mV)", (10_000 * GROUPS).round())
+    assert not assert_is_the_trip(csv_of(columns)).warnings
+
+
+def test_taps_on_cells_in_parallel_are_no_string():
+    log = read(table(GROUPS[[0] * 8]) | {"Cell voltage": GROUPS[0]}).log
+    assert (log.group_V, log.voltage_V[0]) == ({}, GROUPS[0, 0])
 
 
 def test_parts_that_are_spread_over_time_keep_their_own_rows():
