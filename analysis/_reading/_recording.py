@@ -1,6 +1,7 @@
 """Cuts the charges and discharges out of a log, and says what else the file holds."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from math import isfinite, isnan
 
@@ -19,11 +20,12 @@ from ._common import (
     middle,
     thin,
 )
-from ._results import Charge, Discharge, Kind, Log, Recording
+from ._results import Charge, ConstantCurrent, Discharge, Kind, Log, Recording
 from ._steps import FEWEST_ROWS, REST_SHARE, Finder, Stretch
 from ._survey import Survey, survey
 
 Rows = slice | Indices
+_NOTED_RIPPLE = 0.05
 
 
 def _number(value: float) -> float | None:
@@ -182,6 +184,15 @@ def _note_holes(whole: Kind, groups: dict[str, Kind | None], notes: Notes) -> No
         notes.dropped.append(f"{readings} of {listed(holed, 4)} {where}")
 
 
+def _note_ripple(steps: Sequence[ConstantCurrent], notes: Notes) -> None:
+    shares = [float(i.std() / abs(i.mean())) for i in (thin(step.current_A) for step in steps)]
+    if rippled := [share for share in shares if share > _NOTED_RIPPLE]:
+        notes.inferences.append(
+            f"the current of {counted(len(rippled), 'constant-current step')} has ripple of up to "
+            f"{100 * max(rippled):.0f} % RMS, which stays in the voltage curve"
+        )
+
+
 def _contents(found: Survey) -> str:
     log, finder = found.log, found.finder
     time, voltage = log.time_s, filled(log.time_s, found.voltage_V)
@@ -258,6 +269,7 @@ def recording_from(
         discharges = whole
         notes.warnings.append("the file is cut short: its last line is unfinished")
     notes.dropped += [f"{counted(n, 'row')} {why}" for why, n in left_out.items() if n]
+    _note_ripple([*discharges, *charges], notes)
     contents = _contents(found)
     if discharges:
         notes.dropped += _passed_over(found.finder)

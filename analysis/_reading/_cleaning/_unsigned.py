@@ -36,7 +36,7 @@ def _cheapest_path(own: Floats, between: Floats) -> Floats:
     path = [int(total[1] < total[0])]
     for best in reversed(choices):
         path.append(best[path[-1]])
-    return 2.0 * np.array(path[::-1]) - 1
+    return np.where(path[::-1], 1.0, -1.0)
 
 
 def _signs_of_pieces(

@@ -92,6 +92,7 @@ def test_irregular_ripple_does_not_split_a_slow_discharge(ripple, period):
     current *= 1 + RIPPLES[ripple](np.random.default_rng(0), time.size)
     recording = read(columns_of(time, current))
     assert kinds(recording) == ["rest", "discharge", "rest"]
+    assert "ripple" in recording.inferences[-1]
     (discharge,) = recording.discharges
     assert discharge.charge_Ah[-1] == pytest.approx(-current.sum() * period / 3600, rel=0.003)
 
