@@ -36,7 +36,8 @@ def export_ssp(
     """Write a pack and its load as a package that SSP runners simulate.
 
     Each input is wired to the other's output of the same name. One that finds none keeps its start
-    value, except for the pack's ``current``, which must be wired.
+    value, except for the pack's ``current``, which must be wired. For OMSimulator the package names
+    a communication step: the load's own, or else a 500th of the run and at most 1 s.
 
     Parameters
     ----------
@@ -69,14 +70,16 @@ def export_ssp(
             if variable.causality in ("input", "output") and variable.type in _TYPES
         }
         wires = _wires(ports, connections or {})
+        experiment = descriptions["load"].defaultExperiment
         if stop_time_s is None:
-            stop = getattr(descriptions["load"].defaultExperiment, "stopTime", None)
+            stop = getattr(experiment, "stopTime", None)
         else:
             stop = number("stop_time_s", stop_time_s, POSITIVE)
         # Runners set every input that is listed, to 0 if it has no wire.
         listed = {port: v for port, v in ports.items() if v.causality == "output" or port in wires}
         components = {name: [v for port, v in listed.items() if port[0] == name] for name in parts}
         values = {"name": target.stem, "components": components, "wires": wires, "stop_time": stop}
+        values["step"] = getattr(experiment, "stepSize", None) or min(1, float(stop or 500) / 500)
         entries = {f"resources/{name}.fmu": fmu.read_bytes() for name, fmu in fmus.items()}
     text = fill_template("paracell.fmu", "SystemStructure.xml.jinja", **values)
     with atomic_output(target) as scratch, zipfile.ZipFile(scratch, "w") as archive:

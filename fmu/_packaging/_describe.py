@@ -2,17 +2,15 @@
 
 import math
 import re
-from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from .._common import fill_template
 from .._compiler import Interface, Variable
 from .._compiler import c_syntax as c
+from ._dependencies import dependency_lists
 from ._units import base_unit
 
-# Without a list, an unknown depends on everything. That is always true, and keeps the file small.
-_LONGEST_DEPENDENCY_LIST = 2000
 _EXPERIMENT = {
     "StartTime": "startTime",
     "StopTime": "stopTime",
@@ -80,17 +78,6 @@ def _literal(value: float | None, type_name: str) -> str | None:
 def _structure(interface: Interface, fmi: int) -> dict[str, Any]:
     variables = interface.variables
     base = 1 if fmi == 2 else 0  # FMI 2 refers to variables by position, from 1.
-
-    @cache
-    def listed(mask: int) -> str | None:
-        if fmi == 2:  # The bit after the last variable's is the time's, which only FMI 3 shows.
-            mask &= (1 << len(variables)) - 1
-        if mask.bit_count() > _LONGEST_DEPENDENCY_LIST:
-            return None
-        return " ".join(str(bit.start() + base) for bit in re.finditer("1", f"{mask:b}"[::-1]))
-
-    outputs = [k for k, v in enumerate(variables) if v.causality == "output"]
-    dynamic = range(len(variables) - 2 * interface.states, len(variables))
     units = {v.unit for v in variables if v.unit} | {"s"}
     return {
         "variables": [
@@ -104,13 +91,7 @@ def _structure(interface: Interface, fmi: int) -> dict[str, Any]:
             }
             for k, v in enumerate(variables)
         ],
-        "outputs": [(k + base, listed(variables[k].depends)) for k in outputs],
-        "derivatives": [
-            (k + base, listed(variables[k].depends)) for k in dynamic[interface.states :]
-        ],
-        "initial_unknowns": [
-            (k + base, listed(variables[k].depends_initially)) for k in sorted({*outputs, *dynamic})
-        ],
+        **dependency_lists(interface, fmi),
         "indicators": interface.indicators,
         "units": {unit: base_unit(unit) for unit in sorted(units)},
         "experiment": {"startTime": 0.0, "tolerance": 1e-10}

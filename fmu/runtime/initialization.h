@@ -7,6 +7,7 @@
 static pc_status pc_set_up(pc_instance *m, int has_tolerance, double tolerance, double start,
                            int has_stop, double stop) {
     pc_state *s = m->state;
+    if (tolerance == 0) has_tolerance = 0; /* OMSimulator's way to say that a package names none */
     if (has_tolerance && !(tolerance > 0))
         return pc_fail(m, "the tolerance must be positive, not %g", tolerance);
     if (!(fabs(start) <= PC_LONGEST_TIME) || (has_stop && !(stop >= start)))

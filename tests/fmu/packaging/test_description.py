@@ -9,6 +9,8 @@ from fmpy.validation import validate_fmu
 from lxml import etree
 
 from paracell.fmu import export
+from paracell.fmu._compiler import Interface, Variable
+from paracell.fmu._packaging._dependencies import dependency_lists
 from paracell.fmu._packaging._units import base_unit
 
 ALL = [("group", 2), ("group", 3), ("probe", 2), ("probe", 3), ("table", 2), ("cycled", 3)]
@@ -99,6 +101,30 @@ def test_dependencies_are_explicit_and_sparse(group):
     assert outputs["soc[2]"] == {group.states[1]}
     assert initial["soc[2]"] == {"initialSoc[2]"}
     assert not any("capacity" in name for name in initial["voltage"])
+
+
+def coupled(cells):
+    """An input, a voltage and a current per cell that depend on all states, and the states."""
+    first_state = 2 + 2 * cells
+    everything = 1 | ((1 << cells) - 1) << first_state
+    outputs = {"voltage": everything} | {f"i[{k}]": everything for k in range(cells)}
+    outputs |= {f"soc[{k}]": 1 << first_state + k for k in range(cells)}
+    variables = [
+        Variable("current", "input", start=0),
+        *(Variable(name, "output", depends=m, depends_initially=1) for name, m in outputs.items()),
+        *(Variable(f"x[{k}]", "local") for k in range(cells)),
+        *(Variable(f"der(x[{k}])", "local", depends=everything) for k in range(cells)),
+    ]
+    return dependency_lists(Interface(tuple(variables), cells), 3)
+
+
+@pytest.mark.parametrize("cells", [100, 1000])
+def test_dependencies_grow_with_the_cells_and_no_list_is_cut_short(cells):
+    sections = coupled(cells)
+    lists = [each.split() for section in sections.values() for _, each in section if each]
+    assert sum(map(len, lists)) < 5 * cells
+    voltage, current, *_, soc = (each for _, each in sections["outputs"])
+    assert (len(voltage.split()), current, soc) == (1 + cells, None, str(1 + 3 * cells))
 
 
 def test_descriptions_survive_markup_and_control_characters(probe):

@@ -168,6 +168,13 @@ def test_an_impossible_experiment_is_refused(group):
     refuses("must be finite", Instance(group).enter, start=1e300)
 
 
+def test_a_tolerance_of_zero_counts_as_none(group):
+    runs = [Instance(group), Instance(group)]
+    for instance, tolerance in zip(runs, (0.0, None), strict=True):
+        instance.start({"current": -40}, tolerance=tolerance).step(5000)
+    assert runs[0].serialize() == runs[1].serialize()
+
+
 def test_steps_must_be_positive_follow_each_other_and_end_by_the_stop_time(group):
     for size in (0.0, -1.0, np.nan, np.inf, 1e300):
         refuses("must be positive and finite", Instance(group).start().step, size)
