@@ -4,7 +4,7 @@ import ctypes
 import threading
 import weakref
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from fmpy.fmi1 import FMICallException
 from ...fmu._battery import scalar_names
 from ...fmu._common import Floats, InputError, SimulationError
 from ...fmu._packaging import binary_path, host, pin
+from ._console import Console
 
 _MOST_IDLE_INSTANCES = 8
 _FMI_WARNING = 1
@@ -45,6 +46,7 @@ class Model:
         """Our own FMUs reset reliably, log finished text, and control their error."""
         self.varies_step = bool(description.coSimulation.canHandleVariableCommunicationStepSize)
         self.rewinds = self.varies_step and bool(description.coSimulation.canGetAndSetFMUstate)
+        self.prints = (description.generationTool or "").startswith("OpenModelica")
         self._idle: list[Instance] = []
         self._plans: dict[Any, list[tuple[str, Any, Any]]] = {}
 
@@ -97,11 +99,20 @@ class Instance:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.log: list[str] = []
+        self._real = "Real" if model.version == 2 else "Float64"
+        self._load()
+
+    def _load(self) -> None:
+        model = self.model
         self.time = 0.0
         self.native: Any = None
         """The sampler's view of this instance."""
         self._used = False
-        self._real = "Real" if model.version == 2 else "Float64"
+        self._console = Console() if model.prints else None
+        owned = ExitStack()
+        self._finalizer = weakref.finalize(self, owned.close)
+        if self._console:
+            owned.callback(self._console.close)
         arguments = {
             "guid": model.description.guid,
             "modelIdentifier": model.identifier,
@@ -109,13 +120,22 @@ class Instance:
             "libraryPath": str(model.binary),
             "requireFunctions": False,
         }
-        with _LOADING:
+        with _LOADING, self.quiet():
             try:
                 self.fmu = (fmi2.FMU2Slave if model.version == 2 else fmi3.FMU3Slave)(**arguments)
                 self._instantiate()
             except Exception as error:  # FMPy raises nothing narrower.
                 raise self.failure(f"the FMU cannot be started: {error}") from None
-        self._finalizer = weakref.finalize(self, self.fmu.freeInstance)
+        owned.callback(self.fmu.freeInstance)
+
+    def reload(self) -> None:
+        """Become a new instance. Unlike a reset, that works with any FMU and after any error."""
+        self.close()
+        self._load()
+
+    def quiet(self) -> AbstractContextManager[None]:
+        """Keeps the messages of the FMU's solver out of our output."""
+        return self._console.caught() if self._console else nullcontext()
 
     def _instantiate(self) -> None:
         log, escaped = self.log, self.model.version == 2 and self.model.trusted
@@ -152,6 +172,12 @@ class Instance:
     def _call(self, method: str, *args: Any, **keywords: Any) -> Any:
         if not self._finalizer.alive:
             raise InputError("the simulation has been closed")
+        if self._console is None:
+            return self._call_directly(method, *args, **keywords)
+        with self._console.caught():
+            return self._call_directly(method, *args, **keywords)
+
+    def _call_directly(self, method: str, *args: Any, **keywords: Any) -> Any:
         try:
             return getattr(self.fmu, method)(*args, **keywords)
         except FMICallException as error:

@@ -5,8 +5,9 @@ would answer with the outputs of the old input. So the start of a load is sample
 short step, and counts only if the FMU has visibly responded.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ from .._host import (
     open_fmu,
     sample,
 )
+from ._forward import ForwardRun
 from ._rig import Load, Rig
 
 _MOST_SECANT_STEPS = 50
@@ -36,20 +38,31 @@ def file_rig(file: FmuFile, tolerance: float | None) -> Iterator["FileRig"]:
         values = {n: np.array(number(n, v + 0, FINITE)) for n, v in file.parameters.items()}
         signals = find_variables(model, file.names)
     with model.lend() as instance:
-        instance.start(values, tolerance)
-        yield FileRig(instance, signals, -1.0 if file.discharge_positive else 1.0)
+        start = partial(instance.start, values, tolerance)
+        yield FileRig(instance, signals, -1.0 if file.discharge_positive else 1.0, start)
         instance.terminate()
 
 
 class FileRig(Rig):
     """Holds voltage and power through the FMU's current, and turns its signs into ours."""
 
-    def __init__(self, instance: Instance, signals: Mapping[str, Signal], sign: float) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        signals: Mapping[str, Signal],
+        sign: float,
+        start: Callable[[], None],
+    ) -> None:
         super().__init__(instance, signals)
+        self._start = start
+        start()
         self._input, self._signs = signals["current"].names[0], np.ones(self.width)
         self._signs[[0, *self.columns.get("cellCurrent", ())]] = sign
         self._time, self._last = 0.0, self._read()
         self._fixed_step: float | None = None
+        self._forward = None
+        if instance.model.varies_step and not instance.model.rewinds:
+            self._forward = ForwardRun(self._sample, lambda: instance.time, self._start_again)
 
     @property
     def time(self) -> float:
@@ -93,7 +106,14 @@ class FileRig(Rig):
     def _step(self, current: float, to: float) -> Floats:
         self.instance.set({self._input: np.array(current * self._signs[0])})
         self.instance.step(to)
+        if self._forward:
+            self._forward.record([to], [current])
         return self._read()
+
+    def _start_again(self) -> None:
+        self.instance.reload()
+        self._start()
+        self._read()
 
     def _opening_row(self, load: Load, value: float) -> Floats | None:
         """The battery as the load begins, if the FMU can show that."""
@@ -144,9 +164,13 @@ class FileRig(Rig):
             )
 
     def _follow(self, _: Load, times: Floats, values: Floats, limits: Sequence[Limit]) -> Samples:
+        return (self._forward.follow if self._forward else self._sample)(times, values, limits)
+
+    def _sample(self, times: Floats, values: Floats, limits: Sequence[Limit]) -> Samples:
         theirs = [Limit(c, s * self._signs[c], b * self._signs[c]) for c, s, b in limits]
         profile = self.instance.model.variables[self._input].valueReference, values * self._signs[0]
-        samples = sample(self.instance, times, self._outputs, theirs, profile, self.width)
+        with self.instance.quiet():
+            samples = sample(self.instance, times, self._outputs, theirs, profile, self.width)
         samples.table[:] *= self._signs
         return samples
 

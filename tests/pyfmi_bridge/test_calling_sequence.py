@@ -73,7 +73,9 @@ def test_every_row_shows_the_voltage_of_its_own_current(built, rewinds, tick):
     np.testing.assert_allclose(run.voltage_V, truth, rtol=0, atol=3e-4 if tick else 1e-8)
     assert (run.time_s[0] == 0) == (tick == 0)
     ends = run.time_s[[*(run.step_starts[1:] - 1), -1]]
-    assert ends == pytest.approx([378, 398, 578, 758] if rewinds else [380, 400, 590, 780], abs=2)
+    # An FMU that ignores short steps and cannot rewind stops at the first sample past each limit.
+    truth = [380, 400, 590, 780] if tick and not rewinds else [378, 398, 578, 758]
+    assert ends == pytest.approx(truth, abs=2 if tick else 1e-3)
 
 
 def test_a_voltage_is_held_through_an_fmu_without_feed_through(built):
@@ -115,8 +117,8 @@ def test_the_array_outputs_of_fmi_3_keep_their_shape(tmp_path):
     battery = FmuFile(tmp_path / "arrays.fmu")
     run = simulate(battery, Step(current_A=-1, min_group_V=3.69), period_s=60)
     assert run.cell_current_A[-1].tolist() == [[-0.1, -0.2, -0.7], [-0.3, -0.3, -0.4]]
-    assert run.group_voltage_V[-1] == pytest.approx([3.8 - 1 / 60, 3.7 - 1 / 60])
+    assert run.group_voltage_V[-1] == pytest.approx([3.79, 3.69])
     assert run.voltage_V == pytest.approx(run.group_voltage_V.sum(axis=1))
-    assert run.time_s[-1] == 420
+    assert run.time_s[-1] == pytest.approx(396, abs=1e-3)
     with pytest.raises(InputError, match="voltage must be one value, not 2"):
         simulate(FmuFile(battery.path, {"voltage": "groupVoltage"}), CYCLE)

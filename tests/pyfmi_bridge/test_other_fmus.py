@@ -7,6 +7,7 @@ import pytest
 
 from paracell.fmu import InputError, export
 from paracell.pyfmi_bridge import FmuFile, Simulator, Step, simulate
+from paracell.pyfmi_bridge._host import Instance
 
 # 1 Ah, 0.1 ohm, and an open-circuit voltage from 3 to 4 V. Discharge is positive.
 MODEL = """model Other
@@ -19,6 +20,7 @@ MODEL = """model Other
   Real charge(start=1, fixed=true);
 equation
   der(charge) = -I/3600;
+  assert(charge > 0, "empty");
 end Other;"""
 NAMES = {"current": "I", "voltage": "U", "cellCurrent": "branch"}
 
@@ -81,9 +83,48 @@ def test_it_can_be_stepped_and_restored(other):
         assert battery.read().voltage_V == pytest.approx(3.8)
 
 
-def test_an_fmu_that_cannot_rewind_stops_at_the_first_sample_past_the_limit(without_states):
-    run = simulate(without_states, Step(current_A=-1, min_V=3.4), period_s=7)
-    assert run.time_s[-1] == 1806
+@pytest.fixture
+def reruns(monkeypatch):
+    """Counts the instances that had to be replaced."""
+    calls, reload = [], Instance.reload
+    monkeypatch.setattr(Instance, "reload", lambda self: (calls.append(1), reload(self)))
+    return calls
+
+
+def test_an_fmu_that_cannot_rewind_meets_limits_that_it_nears_in_one_run(without_states, reruns):
+    cycle = [Step(current_A=-1, min_V=3.4), Step(current_A=1, max_V=4.0)]
+    run = simulate(without_states, cycle * 3, period_s=7)
+    ends = run.time_s[[*(run.step_starts[1:] - 1), -1]]
+    assert ends == pytest.approx(1800 + 1440 * np.arange(6), abs=2e-3)
+    assert run.time_s[: run.step_starts[1] - 1].tolist() == list(range(0, 1800, 7))
+    assert not reruns
+
+
+@pytest.mark.parametrize(
+    ("step", "period", "end"),
+    [
+        (Step(current_A=-1, min_V=3.4), 3000, 1800),
+        (Step(time_s=[0, 500, 900], current_A=[-1, -5, -5], min_V=3.4), 7, 860),
+    ],
+    ids=["within the first sample", "at a jump of the current"],
+)
+def test_a_limit_without_warning_is_located_by_running_again(
+    without_states, reruns, step, period, end
+):
+    run = simulate(without_states, [Step(current_A=-1, duration_s=360), step], period_s=period)
+    assert run.time_s[-1] == pytest.approx(end, abs=1e-3)
+    assert run.voltage_V == pytest.approx(4 - run.charge_Ah + 0.1 * run.current_A)
+    assert len(reruns) == 1
+
+
+def test_a_limit_just_before_a_failure_is_located_and_one_after_it_is_not(without_states):
+    run = simulate(without_states, Step(current_A=-1, min_V=2.91), period_s=5000)
+    assert run.time_s[-1] == pytest.approx(3564, abs=1e-3)
+    with pytest.raises(InputError, match="failed|empty"):
+        simulate(without_states, Step(current_A=-1, min_V=2.8), period_s=5000)
+
+
+def test_an_fmu_that_cannot_rewind_takes_only_currents(without_states):
     with pytest.raises(InputError, match="can restore its state"):
         simulate(without_states, Step(power_W=-1, duration_s=1))
 
