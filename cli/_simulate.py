@@ -103,8 +103,8 @@ def _refuse_stray_flags(args: argparse.Namespace) -> None:
     if (args.fmu or args.parameters) and (args.chemistry or args.reference or args.electrodes):
         owner = "an FMU" if args.fmu else "a cell's file"
         raise InputError(f"{owner} brings its own chemistry; leave out the flags for one")
-    if args.replay is None and options_from(args):
-        raise InputError("the flags for reading files need --replay")
+    if not (args.replay or args.protocol or args.reference) and options_from(args):
+        raise InputError("the flags for reading files need --replay, --protocol or --reference")
     if args.replay is not None and (args.initial_soc or args.period is not None):
         raise InputError("a replay takes its start and its times from the log; leave those out")
 
@@ -144,7 +144,11 @@ def run(args: argparse.Namespace) -> int:
     from ..pyfmi_bridge._runs import discharge_battery, simulate
 
     _refuse_stray_flags(args)
-    steps, files = _reading.read_protocol_and_files(args.protocol) if args.protocol else ([], [])
+    steps, files = (
+        _reading.read_protocol_and_files(args.protocol, **options_from(args))
+        if args.protocol
+        else ([], [])
+    )
     cell_files, period = CellFiles(), 1.0 if args.period is None else args.period
     battery, replayed = _battery(args, cell_files), None
     named = filter(None, (args.pack, args.fmu, args.replay))
