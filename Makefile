@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # The workers take every core already, so threads within them would only get in the way.
 PYTEST := OPENBLAS_NUM_THREADS=1 POLARS_MAX_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4
 
-.PHONY: demo test test-long test-browser lint
+.PHONY: demo test test-long test-openmodelica test-browser lint
 
 demo: $(VENV)/.installed
 	$(BIN)/python examples/demo.py out
@@ -14,6 +14,10 @@ test: $(VENV)/.installed-test
 
 test-long: $(VENV)/.installed-test
 	$(PYTEST) -m long
+
+# Needs OpenModelica, as docs/fmus.md installs it, and a user other than root.
+test-openmodelica: $(VENV)/.installed-test
+	$(PYTEST) -m openmodelica --dist worksteal
 
 # Needs Chromium or Chrome on the PATH.
 test-browser: $(VENV)/.installed-test

@@ -4,6 +4,7 @@ import argparse
 
 from ._cell_files import CellFiles
 from ._chemistry import add_chemistry_arguments, chemistry_from, chemistry_inputs
+from ._inputs import add_input_arguments, options_from
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,16 +45,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--compiler",
         choices=("builtin", "openmodelica"),
-        default="builtin",
-        help="openmodelica needs omc (default builtin)",
+        help="openmodelica needs omc (default: builtin, and openmodelica for what that refuses)",
     )
     add_chemistry_arguments(parser)
+    add_input_arguments(parser, pick=False)
 
 
 def run(args: argparse.Namespace) -> int:
     from ..fmu import Pack, export
-    from ..fmu._common import check_output
+    from ..fmu._common import InputError, check_output
 
+    if args.reference is None and options_from(args):
+        raise InputError("the flags for reading files need --reference")
     cells = CellFiles()
     cell = cells.read(args.parameters) if args.parameters else None
     pack = Pack.load(args.pack, cells.read) if args.pack else None

@@ -1,5 +1,6 @@
 """``export``: the library, or a user's model, as an FMU file."""
 
+import warnings
 import zipfile
 from collections.abc import Iterable
 from dataclasses import replace
@@ -19,8 +20,16 @@ from ._battery import (
     scalar_names,
 )
 from ._common import InputError, StrPath, atomic_output, check_output
-from ._compiler import Sources
-from ._packaging import build, files_in, resolve
+from ._compiler import Sources, UnsupportedModel
+from ._packaging import (
+    build,
+    export_with_openmodelica,
+    files_in,
+    omc_home,
+    omc_library_folders,
+    resolve,
+    why_omc_is_missing,
+)
 
 
 def export(
@@ -36,7 +45,7 @@ def export(
     fmi: int = 2,
     platforms: Iterable[str] = (),
     library: StrPath | None = None,
-    compiler: Literal["builtin", "openmodelica"] = "builtin",
+    compiler: Literal["builtin", "openmodelica"] | None = None,
 ) -> Path:
     """Compile Modelica into an FMU for model exchange and co-simulation.
 
@@ -61,7 +70,8 @@ def export(
     library
         The folder of an edited copy of the ParaCell library.
     compiler
-        ``openmodelica`` builds through OMPython, and needs ``omc``.
+        ``openmodelica`` builds through OMPython, and needs ``omc``. Without a choice, the built-in
+        compiler hands a ``model`` that it cannot take to OpenModelica, with a warning.
 
     Returns
     -------
@@ -78,7 +88,7 @@ def export(
         raise InputError(f"{target}: the name of an FMU ends in .fmu")
     if fmi not in (2, 3):
         raise InputError(f"the FMI version must be 2 or 3, not {fmi!r}")
-    if compiler not in ("builtin", "openmodelica"):
+    if compiler not in (None, "builtin", "openmodelica"):
         raise InputError(f"the compiler must be builtin or openmodelica, not {compiler!r}")
     root = Path(library or LIBRARY).resolve()
     if not (root / "package.mo").is_file():
@@ -87,18 +97,31 @@ def export(
     if model is not None:
         if any(given is not None for given in (cells, series, chemistry, cell, pack)):
             raise InputError("your own model sets its sizes and chemistry; leave those options out")
-        sources = Sources.from_file(Path(model), model_name, root)
+        sources = Sources.from_file(Path(model), model_name, root, omc_library_folders())
     elif model_name is not None:
         raise InputError("a model's name needs its file or package folder")
     else:
         sources, starts = _from_library(cells, series, chemistry, cell, pack, root)
     chosen = resolve(platforms)
     if compiler == "openmodelica":
-        from ._packaging import export_with_openmodelica
-
         export_with_openmodelica(sources, starts, fmi, chosen, target)
-    else:
+        return target
+    try:
         folder = build(sources, fmi=fmi, platforms=chosen, starts=starts, show_locals=bool(model))
+    except UnsupportedModel as refusal:
+        if omc_home() is None:
+            advice = f"OpenModelica compiles any valid model, but its {why_omc_is_missing()}"
+            raise InputError(f"{refusal}\n{advice}") from None
+        if compiler == "builtin":
+            advice = "OpenModelica compiles any valid model: choose the compiler openmodelica"
+            raise InputError(f"{refusal}\n{advice}") from None
+        try:
+            export_with_openmodelica(sources, starts, fmi, chosen, target)
+        except InputError as error:
+            raise InputError(f"{refusal}\nOpenModelica could not take over: {error}") from None
+        said = f"OpenModelica compiled {sources.model}, which the built-in compiler refuses"
+        warnings.warn(f"{said} ({refusal})", stacklevel=2)
+    else:
         _zip(folder, target)
     return target
 

@@ -9,11 +9,30 @@ import pytest
 from hypothesis import settings
 
 from paracell.cli import main
+from paracell.fmu._packaging import omc_home
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 
 os.environ.setdefault("MPLBACKEND", "Agg")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def hidden_openmodelica():
+    """Only the tests that ask for OpenModelica see it, so no other result depends on it."""
+    home = omc_home()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("OPENMODELICAHOME", os.devnull)
+        yield home
+
+
+@pytest.fixture(scope="module")
+def openmodelica(hidden_openmodelica):
+    """The folder of the real OpenModelica, which paracell finds during a module's tests."""
+    assert hidden_openmodelica, "OpenModelica is not installed; docs/fmus.md says how to do that"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("OPENMODELICAHOME", str(hidden_openmodelica))
+        yield hidden_openmodelica
 
 
 @pytest.fixture(scope="session")

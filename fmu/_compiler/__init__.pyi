@@ -4,4 +4,6 @@ from ._interface import Interface as Interface
 from ._interface import Variable as Variable
 from ._sources import Repetition as Repetition
 from ._sources import Sources as Sources
+from ._sources import missing_standard_library as missing_standard_library
 from ._translate import translate as translate
+from ._tree import UnsupportedModel as UnsupportedModel

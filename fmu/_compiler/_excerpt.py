@@ -2,7 +2,7 @@
 
 rumoca resolves every class that it is given, which for the Modelica Standard Library takes many
 times as long as flattening a model. A class whose name is never written cannot be looked up, so
-leaving it out changes nothing.
+leaving it out changes nothing. OpenModelica's edition of that library needs a change besides.
 """
 
 import re
@@ -14,6 +14,12 @@ from pathlib import Path
 from ._sources import Sources, code_of, files_under, read_source
 
 LARGE_LIBRARY_BYTES = 2_000_000  # below this, rumoca needs under a second for the whole
+# OpenModelica's ModelicaServices calls functions that are built into omc. These are the values of
+# the tool-neutral edition.
+_OMC_BUILT_INS = {
+    r"OpenModelica\.Internal\.Architecture\.integerMax\(\)": "2147483647",
+    r"OpenModelica\.Scripting\.uriToFilename\b": "Modelica.Utilities.Files.fullPathName",
+}
 _WORD = re.compile(r"[A-Za-z_]\w*")
 _PREFIXES = "redeclare|final|inner|outer|replaceable|encapsulated|partial|expandable|operator|pure"
 _START_OR_END = re.compile(
@@ -38,13 +44,15 @@ class _Class:
 def excerpts(sources: Sources) -> dict[Path, dict[str, str]]:
     """For each large library, the texts that the model can reach, by their paths within it.
 
-    What is left out of a file is blanked, so that every line keeps its number.
+    What is left out of a file is blanked, so that every line keeps its number. ModelicaServices
+    counts as large, so that its texts can be changed.
     """
     large = [
         root
         for root in sources.roots
         if root.is_dir() and not Path(sources.filename).is_relative_to(root)
-        if sum(file.stat().st_size for file in files_under(root)) > LARGE_LIBRARY_BYTES
+        if root.name.startswith("ModelicaServices")
+        or sum(file.stat().st_size for file in files_under(root)) > LARGE_LIBRARY_BYTES
     ]
     if not large:
         return {}
@@ -84,6 +92,8 @@ class _Search:
 
     def _open(self, file: Path) -> None:
         text = read_source(file)
+        for call, value in _OMC_BUILT_INS.items():
+            text = re.sub(call, value, text)
         code = code_of(text)
         self.files[file] = text, code, (whole := _outline(code))
         for kept in (whole, *whole.members):

@@ -7,8 +7,8 @@ import rumoca
 from .._common import InputError
 from ._outline import Outline
 from ._rumoca_disguise import needs_disguise
-from ._sources import CLASS, Sources, code_of
-from ._tree import FlatModel, Refusal, unsupported
+from ._sources import CLASS, Sources, code_of, missing_standard_library
+from ._tree import FlatModel, Refusal, UnsupportedModel, unsupported
 
 _DROPPED = [
     (r"\bterminate\s*\(", "terminate()", ""),
@@ -49,6 +49,12 @@ _REFUSED = [
         r"not allowed in while-statement",
         r"(?<!\bend )\b(while)\b",
         "while-loops outside functions",
+        "",
+    ),
+    (
+        r"differentiation requires pure functions",
+        r"\b(Combi\w*Table\w*)\s+\w",
+        "the Standard Library's tables, which are external C code",
         "",
     ),
     (r"unsupported initial algorithm", r"\b(break)\s*;", "break outside functions", ""),
@@ -107,7 +113,7 @@ def refuse_what_was_lost(model: FlatModel, texts: dict[str, str]) -> None:
 
 def _refusal(filename: str, text: str, position: int, construct: str, advice: str) -> InputError:
     line = text.count("\n", 0, position) + 1
-    return InputError(f"{filename}:{line}: {unsupported(construct, None, advice)}")
+    return UnsupportedModel(f"{filename}:{line}: {unsupported(construct, None, advice)}")
 
 
 def may_lack_logic(model: FlatModel, texts: dict[str, str]) -> bool:
@@ -152,29 +158,15 @@ def explain_panic(sources: Sources, message: str) -> Exception:
     return explain(sources, f"rumoca, which flattens the model, failed: {message}")
 
 
-def _missing_standard_library(sources: Sources) -> str:
-    """Without it, rumoca often complains only of a connector of some component from it."""
-    if any(re.fullmatch(r"Modelica( .*|\.mo)?", root.name) for root in sources.roots):
-        return ""
-    for filename, text in sources.texts().items():
-        code = code_of(text)
-        if found := re.search(r"(?<![\w.])Modelica\.[\w.]*\w", code):
-            line = code.count("\n", 0, found.start()) + 1
-            return (
-                f"{filename}:{line}: {found[0]} needs the Modelica Standard Library; "
-                "name the folder that holds its folder Modelica in MODELICAPATH"
-            )
-    return ""
-
-
 def _placed_by_its_names(sources: Sources, message: str) -> Exception:
     """Turn a message of rumoca's into an error with a place, which it seldom gives."""
     message = message.splitlines()[0].replace(sources.load_name, sources.filename)
     message = re.sub(r"^.*?(could not be compiled|failed in \w+): ", "", message)
-    if missing := _missing_standard_library(sources):
+    # Without it, rumoca often complains only of a connector of some component from it.
+    if missing := missing_standard_library(sources):
         return InputError(f"{missing} ({message})")
     if place := re.search(r"\s*\[([^\]]+\.mo:\d+):\d+\]", message):
-        return InputError(f"{place[1]}: {message.replace(place[0], '')}")
+        return UnsupportedModel(f"{place[1]}: {message.replace(place[0], '')}")
     for name in re.findall(r"[`']([\w.[\]]+)[`']", message):
         first, last = re.split(r"[.[]", name)[0], re.escape(name.rsplit(".", 1)[-1])
         function = rf"\bfunction\s+{last}\b(?:(?!\bend\s+{last}\b).)*?"
@@ -188,9 +180,9 @@ def _placed_by_its_names(sources: Sources, message: str) -> Exception:
             for filename, code in codes.items():
                 if found := re.search(pattern, code, re.DOTALL):
                     line = code.count("\n", 0, found.start(1)) + 1
-                    return InputError(f"{filename}:{line}: {cause}")
+                    return UnsupportedModel(f"{filename}:{line}: {cause}")
         # A variable of a component is traced to that component.
         if found := re.search(rf"\b{first}\b", code := code_of(sources.text)):
             line = code.count("\n", 0, found.start()) + 1
-            return InputError(f"{sources.filename}:{line}: {message}")
+            return UnsupportedModel(f"{sources.filename}:{line}: {message}")
     return Refusal(message, None)

@@ -13,7 +13,7 @@ from ._linearise import as_row
 from ._nonlinear import solve_nonlinear
 from ._probe import Probe
 from ._system import System
-from ._tree import Refusal, unsupported
+from ._tree import Mistake, Refusal, unsupported
 
 
 def solve(system: System) -> dict[Node, Node]:
@@ -42,7 +42,7 @@ def solve(system: System) -> dict[Node, Node]:
                 solution |= solve_nonlinear(system, pairs, members, solution, probe, currents)
         except Singular as error:
             message = "the equations around this one are singular; does the circuit lack a ground?"
-            raise Refusal(message, system.equations[equations[error.args[0]]][1]) from None
+            raise Mistake(message, system.equations[equations[error.args[0]]][1]) from None
     return solution
 
 

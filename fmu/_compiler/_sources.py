@@ -11,6 +11,7 @@ from .._common import InputError
 from ._tree import Span
 
 _COMMENT_OR_STRING = re.compile(r'//[^\n]*|/\*.*?\*/|"(?:[^"\\]|\\.)*"', re.DOTALL)
+_USED_VERSION = re.compile(r'(\w+)\s*\(\s*version\s*=\s*"([^"]+)"')
 CLASS = r"\b(?:model|block|class|package|function|record|connector)\s+"
 
 
@@ -44,24 +45,39 @@ def _fnv(filename: str) -> int:
     return value
 
 
-def _libraries_named_in(texts: Iterable[str], have: set[str], beside: Path) -> list[Path]:
-    """The classes in ``beside`` or on MODELICAPATH that the texts name, and theirs in turn."""
-    offered: dict[str, Path] = {}
-    for folder in (
-        str(beside),
-        *filter(None, os.environ.get("MODELICAPATH", "").split(os.pathsep)),
-    ):
-        for entry in sorted(Path(folder).glob("*"), reverse=True):
-            name = entry.name.removesuffix(".mo").split(" ")[0]
+def _library_name(entry: Path) -> str:
+    """The name of a library's file or folder, which may go on with a space and a version."""
+    return entry.name.removesuffix(".mo").split(" ")[0]
+
+
+def _libraries_named_in(
+    texts: Iterable[str], have: set[str], folders: Iterable[Path]
+) -> list[Path]:
+    """The classes in the folders that the texts name, and theirs in turn.
+
+    Of several versions it is the one that a ``uses`` annotation asks for, or else the newest in
+    the first folder that has any.
+    """
+    offered: dict[str, list[Path]] = {}
+    for folder in folders:
+        for entry in sorted(folder.glob("*"), key=_version, reverse=True):
+            name = _library_name(entry)
             if name not in have and (entry.suffix == ".mo" or (entry / "package.mo").is_file()):
-                offered.setdefault(name, entry.resolve())
+                offered.setdefault(name, []).append(entry)
     found, waiting = [], list(texts)
+    wanted = dict(_USED_VERSION.findall("\n".join(reversed(waiting))))
     while waiting and offered:
         code = _COMMENT_OR_STRING.sub(" ", waiting.pop())
         for name in [name for name in offered if re.search(rf"\b{re.escape(name)}\b", code)]:
-            found.append(offered.pop(name))
+            versions = offered.pop(name)
+            asked = (v for v in versions if name in wanted and f" {wanted[name]}" in v.name)
+            found.append(next(asked, versions[0]).resolve())
             waiting += map(read_source, files_under(found[-1]))
     return found
+
+
+def _version(entry: Path) -> tuple[list[int], str]:
+    return [*map(int, re.findall(r"\d+", entry.name.partition(" ")[2]))], entry.name
 
 
 class Repetition(NamedTuple):
@@ -87,8 +103,13 @@ class Sources:
     """The temporary folder of the libraries, if these sources are in disguise."""
 
     @classmethod
-    def from_file(cls, path: Path, model: str | None, library: Path) -> "Sources":
-        """A user's file or package. Without ``model``, the class that the file defines."""
+    def from_file(
+        cls, path: Path, model: str | None, library: Path, folders: Iterable[Path] = ()
+    ) -> "Sources":
+        """A user's file or package. Without ``model``, the class that the file defines.
+
+        Libraries are looked for beside it, then on MODELICAPATH, and then in ``folders``.
+        """
         path = (path / "package.mo" if path.is_dir() else path).resolve()
         text = read_source(path).removeprefix("\ufeff")
         code = code_of(text)
@@ -109,8 +130,9 @@ class Sources:
             own.append(library)
         texts = [text, *(read_source(file) for root in own for file in files_under(root))]
         top = package or path
-        have = {library.name, top.name.removesuffix(".mo").split(" ")[0]}
-        roots = (*own, *_libraries_named_in(texts, have, top.parent))
+        named = map(Path, filter(None, os.environ.get("MODELICAPATH", "").split(os.pathsep)))
+        have = {library.name, _library_name(top)}
+        roots = (*own, *_libraries_named_in(texts, have, [top.parent, *named, *folders]))
         return cls(
             model or (f"{within[1]}.{last[1]}" if within else last[1]), text, str(path), roots
         )
@@ -172,3 +194,19 @@ class Sources:
                 line = text.encode()[: at[1]].count(b"\n") + 1
                 return f"{filename}:{line}"
         return self.filename
+
+
+def missing_standard_library(sources: Sources) -> str:
+    """What to say if the model names the Modelica Standard Library and that was not found."""
+    if any(_library_name(root) == "Modelica" for root in sources.roots):
+        return ""
+    for filename, text in sources.texts().items():
+        code = code_of(text)
+        if found := re.search(r"(?<![\w.])Modelica\.[\w.]*\w", code):
+            line = code.count("\n", 0, found.start()) + 1
+            return (
+                f"{filename}:{line}: {found[0]} needs the Modelica Standard Library; name the "
+                "folder that holds its folder Modelica in MODELICAPATH, or install it with "
+                "OpenModelica and name that in OPENMODELICAHOME"
+            )
+    return ""

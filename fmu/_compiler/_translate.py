@@ -19,7 +19,7 @@ from ._rumoca_disguise import disguised
 from ._scalarise import scalarise
 from ._solve import solve
 from ._sources import Sources
-from ._tree import Refusal
+from ._tree import Mistake, Refusal, UnsupportedModel
 
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -46,7 +46,8 @@ def translate(sources: Sources, show_locals: bool) -> tuple[Interface, str]:
     Raises
     ------
     InputError
-        If the model is wrong or uses an unsupported construct, with the file and line.
+        If the model is wrong or uses an unsupported construct, with the file and line. Unless it
+        is surely wrong, this is an ``UnsupportedModel``: rumoca reports both cases alike.
     """
     with suppress(NeedsDisguise):
         return _translate(sources, show_locals)
@@ -55,10 +56,10 @@ def translate(sources: Sources, show_locals: bool) -> tuple[Interface, str]:
         try:
             return _translate(in_disguise, show_locals)
         except InputError as error:
-            message = str(error)
+            kind, message = type(error), str(error)
     for root, copy in copies.items():
         message = message.replace(str(copy), str(root))
-    raise InputError(message)
+    raise kind(message)
 
 
 def _translate(sources: Sources, show_locals: bool) -> tuple[Interface, str]:
@@ -69,5 +70,6 @@ def _translate(sources: Sources, show_locals: bool) -> tuple[Interface, str]:
             place = cache(lambda at: Path(sources.place(at)).name)
             interface, code = assemble(system, solve(system), model.functions, show_locals, place)
     except Refusal as refusal:
-        raise InputError(f"{sources.place(refusal.at)}: {refusal}") from None
+        kind = InputError if isinstance(refusal, Mistake) else UnsupportedModel
+        raise kind(f"{sources.place(refusal.at)}: {refusal}") from None
     return replace(interface, description=model.description, experiment=sources.experiment()), code

@@ -3,8 +3,14 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
+from .._common import InputError
+
 Span: TypeAlias = tuple[int, int]
 """A source file's identity, and a byte offset into it."""
+
+
+class UnsupportedModel(InputError):
+    """A model that this compiler cannot take, and that a full one may."""
 
 
 class Refusal(Exception):
@@ -13,6 +19,10 @@ class Refusal(Exception):
     def __init__(self, message: str, at: Span | None) -> None:
         super().__init__(message)
         self.at = at
+
+
+class Mistake(Refusal):
+    """A fault of the model itself, which another compiler might not notice."""
 
 
 def unsupported(construct: str, at: Span | None, advice: str = "") -> Refusal:

@@ -5,6 +5,9 @@ from ._cache import contents as contents
 from ._cache import digest as digest
 from ._cache import files_in as files_in
 from ._eviction import pin as pin
+from ._omc_home import omc_home as omc_home
+from ._omc_home import omc_library_folders as omc_library_folders
+from ._omc_home import why_omc_is_missing as why_omc_is_missing
 from ._openmodelica import export_with_openmodelica as export_with_openmodelica
 from ._platforms import binary_path as binary_path
 from ._platforms import host as host

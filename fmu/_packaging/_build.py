@@ -61,7 +61,7 @@ def build(
 
 
 def _translate(sources: Sources, show_locals: bool) -> tuple[Interface, str]:
-    """Translate with each large library cut down to what the model can reach."""
+    """Translate with each library cut down to what the model can reach and rumoca can read."""
     from .._compiler import excerpts, translate
 
     copies = {root: _stored(root.name, texts) for root, texts in excerpts(sources).items()}
@@ -72,7 +72,7 @@ def _translate(sources: Sources, show_locals: bool) -> tuple[Interface, str]:
         message = str(error)
         for root, copy in copies.items():
             message = message.replace(str(copy), str(root))
-        raise InputError(message) from None
+        raise type(error)(message) from None
 
 
 def _stored(name: str, texts: Mapping[str, str]) -> Path:

@@ -1,8 +1,9 @@
-"""OMPython's session, made to notice that ``omc`` has died. OMPython would wait for ever."""
+"""OMPython's session, made to notice that ``omc`` has died, and to leave nothing behind."""
 
 import subprocess
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from OMPython import OMCSessionLocal, OMSessionException
@@ -31,6 +32,13 @@ class WatchedSession(OMCSessionLocal):
     A build may take any time, so a timeout cannot tell. OMPython offers no public hook for this.
     """
 
+    def __init__(self, timeout: float, omhome: Path) -> None:
+        try:
+            super().__init__(timeout=timeout, omhome=omhome)
+        except BaseException:
+            self._clean_up()
+            raise
+
     def __post_init__(self) -> None:
         super().__post_init__()
         self._omc_zmq: Any = _WatchedSocket(self._omc_zmq, self._raise_if_ended)
@@ -49,6 +57,13 @@ class WatchedSession(OMCSessionLocal):
             log = self._omc_logfile.read_text(errors="replace")[-_LOG_TAIL:].strip()
             raise OMSessionException(f"it {how}" + f", having written:\n{log}" * bool(log))
 
+    def ask(self, command: str) -> tuple[str, str]:
+        """The command's value and omc's messages, both as omc prints them."""
+        # OMPython would log the messages, unless they are taken in the same request.
+        self.sendExpression(f"paracellValue := {command}; paracellSaid := getErrorString();", False)
+        value, said = (self.sendExpression(f"paracell{name}", False) for name in ("Value", "Said"))
+        return value, said
+
     def end(self) -> None:
         """Ask omc to quit, and kill it if it does not."""
         socket, process = self._omc_zmq, self._omc_process
@@ -57,5 +72,15 @@ class WatchedSession(OMCSessionLocal):
         if process is not None:
             with suppress(subprocess.TimeoutExpired):
                 process.wait(_SECONDS_TO_QUIT)
-            process.kill()
         socket.close()
+        self._clean_up()
+
+    def _clean_up(self) -> None:
+        if process := getattr(self, "_omc_process", None):
+            process.kill()
+            process.wait()
+        if log := getattr(self, "_omc_loghandle", None):
+            port_file = self._get_portfile_path()
+            log.close()
+            for file in filter(None, (self._omc_logfile, port_file)):
+                file.unlink(missing_ok=True)

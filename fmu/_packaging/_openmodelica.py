@@ -10,9 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from .._common import InputError, atomic_output
-from .._compiler import Sources
+from .._compiler import Sources, missing_standard_library
 from ._describe import identifier_of
 from ._omc_commands import Command, run_omc
+from ._omc_home import omc_home, why_omc_is_missing
 from ._platforms import host
 
 # Without CVODE, co-simulation takes one Euler step for each communication step.
@@ -37,21 +38,26 @@ def export_with_openmodelica(
         )
     if not re.fullmatch(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*", sources.model, re.ASCII):
         raise InputError(f"{sources.model!r} is not a plain Modelica name, such as Package.Model")
+    if (home := omc_home()) is None:
+        raise InputError(f"OpenModelica's {why_omc_is_missing()}")
+    if missing := missing_standard_library(sources):
+        raise InputError(missing)
     with tempfile.TemporaryDirectory(prefix="paracell-", ignore_cleanup_errors=True) as scratch:
         folder = Path(scratch)
         model, files = _files_to_load(sources, starts, folder)
         build = Command(
             f'buildModelFMU({model}, version="{fmi}.0", fmuType="me_cs", '
             f'fileNamePrefix="{identifier_of(sources.model)}", platforms={{"static"}})',
-            f"build {sources.model}"
-            + " for FMI 3, which its older releases lack (try FMI 2)" * (fmi == 3),
+            f"build {sources.model}" + " for FMI 3 (try FMI 2)" * (fmi == 3),
         )
         commands = [
             Command(f"cd({_quoted(folder)})", "enter its working folder"),
             Command(f'setCommandLineOptions("{_OPTIONS}")', f"take the options {_OPTIONS}"),
-            *(Command(f"loadFile({_quoted(file)})", f"load {file}") for file in files),
+            # We load every library ourselves. Left to find one, omc would try to download it.
+            Command(f"setModelicaPath({_quoted(folder)})", "take its library path"),
+            *(Command(f"loadFile({_quoted(f)}, uses=false)", f"load {f}") for f in files),
         ]
-        run_omc([*commands, build], folder)
+        run_omc(home, [*commands, build], folder)
         built = next(folder.glob("*.fmu"), None)
         if built is None:
             raise InputError(f"omc reported no error, but wrote no FMU of {sources.model}")

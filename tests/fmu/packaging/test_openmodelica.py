@@ -1,106 +1,40 @@
-"""Our side of the OpenModelica route, through the real OMPython and a stand-in for omc."""
+"""The OpenModelica route, as far as it goes without omc. tests/openmodelica has the rest."""
 
-import shlex
-import sys
 import tempfile
 from pathlib import Path
 
-import fmpy
 import pytest
 
-from paracell.fmu import InputError, OcvTable, Pack, export
+from paracell.fmu import InputError, export
+from paracell.fmu._compiler import Sources
+from paracell.fmu._packaging import omc_home, omc_library_folders
+from paracell.fmu._packaging._omc_commands import run_in_session
+from paracell.fmu._packaging._openmodelica import _check_starts
 from paracell.modelica import LIBRARY
 
-PACK = Pack(
-    series=2,
-    parallel=2,
-    capacity_Ah=[[80, 40.5], [61, 62]],
-    resistance_ohm=[2e-3, 1e-5],
-    chemistry=OcvTable([0, 0.3, 1], [3.0, 3.6, 4.2]),
-    rc_resistance_ohm=[1e-3],
-    rc_time_s=[20],
-    heat_capacity_J_per_K=900,
-    cooling_W_per_K=0.5,
-    ambient_temperature_K=280,
-)
+DELAYED = "model M\n  output Real y = delay(time, 1.0);\nend M;\n"
 
 
 @pytest.fixture
-def commands(tmp_path, monkeypatch):
-    """Installs the stand-in as omc, and gives a function for the commands that it got."""
-    program, record = tmp_path / "home" / "bin" / "omc", tmp_path / "commands.txt"
+def broken(tmp_path, monkeypatch):
+    """An installation whose omc cannot start."""
+    program = tmp_path / "home" / "bin" / "omc"
     program.parent.mkdir(parents=True)
-    stand_in = shlex.join([sys.executable, str(Path(__file__).with_name("omc_stand_in.py"))])
-    program.write_text(f'#!/bin/sh\nexec {stand_in} "$@"\n')
+    program.write_text("#!/bin/sh\necho libomc.so not found; exit 1\n")
     program.chmod(0o755)
-    monkeypatch.setenv("OPENMODELICAHOME", str(tmp_path / "home"))
-    monkeypatch.setenv("OMC_COMMANDS", str(record))
-    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))  # OMPython leaves its log there.
-    return lambda: record.read_text().splitlines()
+    monkeypatch.setenv("OPENMODELICAHOME", str(program.parents[1]))
+    monkeypatch.setenv("HOME", str(tmp_path))
+    for name in ("MODELICAPATH", "OPENMODELICALIBRARY"):
+        monkeypatch.delenv(name, raising=False)
+    return program.parents[1]
 
 
-def interface(path):
-    variables = fmpy.read_model_description(path).modelVariables
-    return {v.name: (v.causality, v.start) for v in variables if v.causality != "local"}
-
-
-def test_omc_gets_the_library_and_a_model_with_the_packs_values(commands, tmp_path):
-    fmu = export(tmp_path / "omc.fmu", pack=PACK, compiler="openmodelica")
-    assert interface(fmu) == interface(export(tmp_path / "builtin.fmu", pack=PACK))
-    assert fmpy.read_model_description(fmu).defaultExperiment.stopTime == "3600.0"
-    _, options, library, *_, build = commands()
-    assert "--fmiFlags=s:cvode" in options
-    assert library == f'loadFile("{LIBRARY.resolve().as_posix()}/package.mo")'
-    assert build.endswith(
-        'version="2.0", fmuType="me_cs", fileNamePrefix="ParaCellPack", platforms={"static"})'
-    )
-
-
-def test_root_gives_the_same_commands_as_a_script(commands, tmp_path, monkeypatch):
-    monkeypatch.setenv("OMC_FAULT", "root")
-    fmu = export(tmp_path / "omc.fmu", pack=PACK, compiler="openmodelica")
-    assert interface(fmu) == interface(export(tmp_path / "builtin.fmu", pack=PACK))
-    called = [command.partition("(")[0] for command in commands()]
-    assert called == ["cd", "setCommandLineOptions", *["loadFile"] * 3, "buildModelFMU"]
-
-
-def test_a_users_package_is_loaded_whole_after_the_library(commands, tmp_path, monkeypatch):
-    package = tmp_path / 'my "own" models' / "Mine"
-    package.mkdir(parents=True)
-    (package / "package.mo").write_text("package Mine end Mine;")
-    (package / "Rig.mo").write_text("within Mine; model Rig end Rig;")
-    monkeypatch.setenv("OMC_FAULT", "silent")
-    with pytest.raises(InputError, match=r"could not build Mine\.Rig for FMI 3.*try FMI 2"):
-        export(tmp_path / "a.fmu", model=package / "Rig.mo", fmi=3, compiler="openmodelica")
-    _, _, library, own, build = commands()
-    assert library.endswith('/ParaCell/package.mo")')
-    assert own.endswith(r'/my \"own\" models/Mine/package.mo")')
-    assert build.startswith('buildModelFMU(Mine.Rig, version="3.0"')
-
-
-@pytest.mark.parametrize(
-    ("fault", "cause"),
-    [
-        ("error", r"could not build ParaCellPack:\n.*Mine\.mo.*Variable x not found"),
-        ("silent", "could not build ParaCellPack, and gave no reason"),
-        ("dies", r"(?s)could not build ParaCellPack:\nit exited with status 3.*Stack overflow"),
-        ("no start", r"did not start: it exited with status 1.*\nlibomc\.so not found"),
-        ("root, error", r"could not build ParaCellPack:\n\[Mine\.mo.*Variable x not found"),
-        ("root, dies", r"could not build ParaCellPack:\nit exited with status 3.*\nStack overflow"),
-        ("no file", "wrote no FMU"),
-        ("folds", r"no parameter or input capacity\[1,1\] that starts at 80"),
-    ],
-)
-def test_a_failure_of_omc_is_named_and_leaves_the_old_file(
-    commands, tmp_path, monkeypatch, fault, cause
-):
-    monkeypatch.setenv("OMC_FAULT", fault)
-    target, pack = tmp_path / "a.fmu", Pack(parallel=2, capacity_Ah=80, resistance_ohm=1e-3)
-    target.write_text("old")
-    with pytest.raises(InputError, match=cause):
-        export(target, pack=pack, compiler="openmodelica")
-    assert target.read_text() == "old"
-    assert not list(tmp_path.glob("paracell-*"))
+def refusal(cli, folder, text, *flags):
+    (folder / "M.mo").write_text(text)
+    (folder / "a.fmu").write_text("old")
+    outcome = cli("export", "--model", folder / "M.mo", "-o", folder / "a.fmu", *flags)
+    assert (outcome.status, (folder / "a.fmu").read_text()) == (2, "old")
+    return outcome.err
 
 
 def test_what_omc_cannot_do_is_refused_before_it_starts(tmp_path):
@@ -113,9 +47,83 @@ def test_what_omc_cannot_do_is_refused_before_it_starts(tmp_path):
 
 @pytest.mark.parametrize("where", ["PATH", "OPENMODELICAHOME"])
 def test_a_missing_omc_gets_a_clear_message(cli, tmp_path, monkeypatch, where):
-    monkeypatch.delenv("OPENMODELICAHOME", raising=False)
+    monkeypatch.delenv("OPENMODELICAHOME")
     monkeypatch.setenv(where, str(tmp_path))
     outcome = cli("export", "--compiler", "openmodelica", "-o", tmp_path / "a.fmu")
     assert outcome.status == 2
     assert where in outcome.err and "install it from openmodelica.org" in outcome.err
     assert not list(tmp_path.iterdir())
+
+
+def test_a_link_on_the_path_leads_to_the_installation(broken, tmp_path, monkeypatch):
+    (tmp_path / "omc").symlink_to(broken / "bin" / "omc")
+    monkeypatch.delenv("OPENMODELICAHOME")
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert omc_home() == broken.resolve()
+
+
+def test_without_omc_a_refusal_says_how_to_get_it_as_the_manual_does(cli, tmp_path):
+    first, second = refusal(cli, tmp_path, DELAYED).splitlines()
+    assert "M.mo:2: the built-in compiler does not support delay()" in first
+    assert second.startswith("OpenModelica")
+    root = Path(__file__).parents[3]
+    assert second.split("`")[1] in (root / "docs" / "fmus.md").read_text("utf-8")
+
+
+def test_a_hand_over_that_fails_gives_both_causes(cli, broken, tmp_path):
+    said = refusal(cli, tmp_path, DELAYED)
+    assert "delay()" in said and "could not take over" in said and "libomc.so not found" in said
+
+
+def test_the_built_in_compiler_keeps_a_model_if_it_was_asked_for(cli, broken, tmp_path):
+    said = refusal(cli, tmp_path, DELAYED, "--compiler", "builtin")
+    assert "choose the compiler openmodelica" in said and "libomc" not in said
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        ("Real x = 1 +;", "unexpected"),
+        ("Modelica.Blocks.Sources.Step step;", "needs the Modelica Standard Library"),
+        (
+            "ParaCell.Cells.OcvR cell; ParaCell.Circuit.Resistor load(resistance=1);"
+            "equation connect(cell.p, load.p); connect(cell.n, load.n);",
+            "lack a ground",
+        ),
+    ],
+)
+def test_a_model_that_no_compiler_can_run_is_not_handed_over(cli, broken, tmp_path, body, cause):
+    said = refusal(cli, tmp_path, f"model M {body} end M;")
+    assert cause in said and "libomc" not in said
+
+
+def test_a_session_that_does_not_start_says_why_and_leaves_no_log(broken, tmp_path, monkeypatch):
+    (tmp_path / "scratch").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "scratch"))
+    with pytest.raises(InputError, match=r"did not start: it exited with status 1.*\nlibomc\.so"):
+        run_in_session(broken, [])
+    assert not list((tmp_path / "scratch").iterdir())
+
+
+def test_a_value_that_did_not_reach_the_fmu_is_named(group):
+    _check_starts(group.path, {"capacity[1]": 60})
+    for starts in ({"capacity[1]": 80}, {"capacity[3]": 60}):
+        with pytest.raises(InputError, match=r"no parameter or input capacity\[\d\] that starts"):
+            _check_starts(group.path, starts)
+
+
+@pytest.mark.parametrize(
+    ("annotation", "version"),
+    [("", "4.10.0+maint.om"), ('annotation (uses(Parts(version="3.2.3")));', "3.2.3")],
+)
+def test_of_openmodelicas_libraries_a_model_gets_the_version_it_uses_or_the_newest(
+    broken, tmp_path, annotation, version
+):
+    managed = tmp_path / ".openmodelica" / "libraries"
+    shipped = broken / "lib" / "omlibrary" / "Parts 3.2.3"
+    for folder in (managed / "Parts 4.9.0+maint.om", managed / "Parts 4.10.0+maint.om", shipped):
+        folder.mkdir(parents=True)
+        (folder / "package.mo").write_text("package Parts end Parts;")
+    (tmp_path / "M.mo").write_text(f"model M Parts.One one; {annotation} end M;")
+    sources = Sources.from_file(tmp_path / "M.mo", None, LIBRARY, omc_library_folders())
+    assert sources.roots[-1].name == f"Parts {version}"

@@ -1,6 +1,5 @@
-"""Needs the Modelica Standard Library, version 4, in a folder on MODELICAPATH."""
+"""The built-in compiler on the Modelica Standard Library, as OpenModelica installs it."""
 
-import os
 from pathlib import Path
 
 import fmpy
@@ -11,11 +10,7 @@ from scipy.integrate import solve_ivp
 
 from paracell.fmu import export
 
-FOLDERS = filter(None, os.environ.get("MODELICAPATH", "").split(os.pathsep))
-pytestmark = pytest.mark.skipif(
-    not any(any(Path(folder).glob("Modelica*/Electrical")) for folder in FOLDERS),
-    reason="the Modelica Standard Library is not on MODELICAPATH",
-)
+pytestmark = pytest.mark.openmodelica
 
 
 def sine(t):
@@ -35,7 +30,7 @@ CURRENTS = {
 @pytest.fixture(scope="module")
 def fmu(tmp_path_factory):
     model = Path(__file__).with_name("OnStandardParts.mo")
-    return export(tmp_path_factory.mktemp("standard") / "parts.fmu", model=model)
+    return export(tmp_path_factory.mktemp("parts") / "parts.fmu", model=model, compiler="builtin")
 
 
 @pytest.fixture(scope="module", params=["CoSimulation", "ModelExchange"])

@@ -5,7 +5,7 @@ model OnStandardParts "ParaCell on the sources, ground and heat ports of the Mod
   Analog.Sources.ConstantCurrent steady(I=20);
   Analog.Sources.StepCurrent step(I=30, offset=5, startTime=105);
   Analog.Sources.RampCurrent ramp(I=40, duration=600, offset=2, startTime=205);
-  Analog.Sources.SineCurrent sine(I=25, f=0.004, phase=0.5, offset=10, startTime=55);
+  Analog.Sources.SineCurrent sine(I=25, freqHz=0.004, phase=0.5, offset=10, startTime=55);
   Analog.Sources.ConstantVoltage charger(V=4.1);
   Analog.Basic.Resistor lead(R=7e-3);
   Analog.Basic.Ground ground;
@@ -35,4 +35,5 @@ equation
   load.i = loadCurrent;
   connect(pack.heatPort, wall.port_a);
   connect(wall.port_b, room.port);
+  annotation (uses(Modelica(version="3.2.3")));
 end OnStandardParts;
