@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from ....fmu._common import Floats
-from ._arrays import in_threads
+from ._arrays import in_threads, middle
 from ._numbers import numbers
 
 _DURATION = (
@@ -186,6 +186,19 @@ def _from_digits(values: Floats) -> Floats:
     return (text.str.to_datetime("%Y%m%d%H%M%S", strict=False).dt.epoch("us") / 1e6).to_numpy()
 
 
+def _ticks_in_days(values: Floats) -> bool:
+    """Whether these are a spreadsheet's dates of this century, a whole number of seconds apart.
+
+    As seconds they would be logged at over 50 Hz, and at no round rate.
+    """
+    steps = np.diff(values[:200])
+    if not (steps := steps[steps > 0]).size or not 36_526 < np.nanmin(values[:200]) < 73_000:
+        return False
+    step = middle(steps)
+    seconds, round_rate = 86_400 * step, round(step, 4) > 0 and abs(step - round(step, 4)) < 1e-7
+    return 0.5 < seconds < 1700 and abs(seconds - round(seconds)) < 0.15 and not round_rate
+
+
 def times(column: pl.Series, mark: str | None, unit: str | None, dated: bool) -> Times:
     """Parse a time column. ``unit`` is the header's; ``dated`` if its name promises dates."""
     if isinstance(column.dtype, pl.Datetime):
@@ -207,6 +220,8 @@ def times(column: pl.Series, mark: str | None, unit: str | None, dated: bool) ->
         for serial, (low, high) in _SERIALS.items():
             if sample.size and low < sample.min() and sample.max() < high:
                 narrow = np.ptp(sample) < 0.05 * sample.min()
-                if narrow and (serial != "d" or (dated and (sample % 1).any())):
+                if narrow and (
+                    serial != "d" or (dated and (sample % 1).any()) or _ticks_in_days(values)
+                ):
                     return Times(values, serial, "dates")
     return Times(values, unit, "numbers")

@@ -190,6 +190,12 @@ def _after_prefix(name: str, unit: str | None) -> Label | None:
         if found.quantity in ("time", "temperature") and len(rest) > 3:
             return replace(found, rank=GUESSED)
         return None
+    # In a name of one case, only a known source shows where its prefix ends.
+    for cut in range(2, len(name) - 3):
+        if _pattern("(<source>){1,3}").fullmatch(name[:cut]) and (
+            found := _match(name[cut:], unit)
+        ):
+            return replace(found, rank=found.rank + _AFTER_SOURCE)
     return None
 
 

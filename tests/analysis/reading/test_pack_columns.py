@@ -41,6 +41,7 @@ def assert_is_the_trip(source, groups=GROUPS, **options):
     ("time", "voltage", "current", "group"),
     [
         ("tboxTime", "BMSBatteryVoltage", "BMSBatteryCurrent", "V_{}"),
+        ("TBOXTIME", "BMSBATTERYVOLTAGE", "bmsbatterycurrent", "BMSCELLVOLT{}"),
         ("logTime", "hvBattVoltage", "hvBattCurrent", "bmsCellVolt{:02}"),
         ("Time", "BMS_PackVolt", "BMS_Curr", "BMS_CellVoltage_{}"),
         ("time", "sensor.shed_jk_total_voltage", "sensor.shed_bms_current", "shed_cell_voltage_{}"),
@@ -177,6 +178,13 @@ def test_a_unit_may_be_the_step_of_a_bus_and_dates_may_have_any_name():
     columns |= {"BMSBatteryCurrent [0.1A]": (10 * CURRENT).round()}
     columns |= run("U{} (0.1 mV)", (10_000 * GROUPS).round())
     assert not assert_is_the_trip(csv_of(columns)).warnings
+
+
+def test_a_spreadsheets_dates_are_told_from_seconds_by_their_steps():
+    columns = {name: x for name, x in table().items() if name != "Time (s)"}
+    dated = read(columns | {"tboxTime": (46_000.5 + TIME / 86_400).round(9)}).log
+    assert (dated.time_s, dated.started.year) == (pytest.approx(TIME, abs=1e-3), 2025)
+    assert read(columns | {"Time": 46_000.5 + TIME / 1000}).log.started is None
 
 
 def test_taps_on_cells_in_parallel_are_no_string():
