@@ -50,6 +50,7 @@ def add_input_arguments(parser: argparse.ArgumentParser, *, pick: bool = True) -
     add("--sheet", metavar="NAME", help="a workbook's sheet, or a part of a MATLAB or HDF5 file")
     add("--encoding", metavar="NAME", help="of a text file, such as cp1252 or gbk")
     add("--decimal", choices=["point", "comma"], help="the decimal mark")
+    add("--date-order", choices=["day-first", "month-first"], help="of dates such as 03/04/2026")
     add(
         "--min-duration",
         dest="min_duration_s",

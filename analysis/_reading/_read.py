@@ -68,6 +68,8 @@ def read(source: Any, *, name: str | None = None, **options: Unpack[ReadOptions]
         Of a text file.
     decimal : {"point", "comma"}, optional
         The decimal mark, where the numbers do not show it.
+    date_order : {"day-first", "month-first"}, optional
+        Of dates such as 03/04/2026, where the file does not show it.
     dbc : path or list of paths, optional
         The CAN database that decodes a trace or an MDF file of raw frames. Other files ignore it.
     min_duration_s : float, default 300

@@ -249,7 +249,7 @@ def recording_from(
 ) -> Recording:
     """Find the steps, cut out the charges and discharges, and gather the notes."""
     found = survey(source, signals, options, notes)
-    log, left_out = found.log, Counter[str]()
+    log, left_out = replace(found.log, _date_order=signals.date_order), Counter[str]()
     signals = replace(signals, current_A=log.current_A, group_V=log.group_V)
 
     def records(kind: type[Kind], sign: int) -> list[Kind]:

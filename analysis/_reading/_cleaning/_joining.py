@@ -116,6 +116,7 @@ def joined(files: Sequence[Named], notes: Notes) -> Signals:
     joints = [offsets[k] for k in unknown]
     for part, first, offset in zip(parts, firsts, offsets, strict=False):
         joints += [offset + row - first for row in part.joints if row > first]
+    orders = [part.date_order for part in parts]
     warm = any(part.temperature_C is not None for part in parts)
     return Signals(
         np.maximum.accumulate(column(lambda part: part.time_s)),
@@ -131,6 +132,7 @@ def joined(files: Sequence[Named], notes: Notes) -> Signals:
         all(part.swapped for part in parts),
         tuple(map(int, joints)),
         epoch_s=parts[0].epoch_s,
+        date_order="unsure" if "unsure" in orders else next(filter(None, orders), None),
         temperatures_C={
             name: sensor(name) for name in dict.fromkeys(n for p in parts for n in p.temperatures_C)
         },

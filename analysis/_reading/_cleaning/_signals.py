@@ -20,7 +20,17 @@ from .._columns import (
     missing,
     settle_units,
 )
-from .._common import LOWEST_CELL_V, SIZE, Notes, held, listed, middle, thin, typical_string
+from .._common import (
+    LOWEST_CELL_V,
+    SIZE,
+    DateOrder,
+    Notes,
+    held,
+    listed,
+    middle,
+    thin,
+    typical_string,
+)
 from ._pieces import UnclearSignError
 from ._readings import roughly, without_missing_parts
 from ._rows import Rows, choose_rows
@@ -51,6 +61,7 @@ class Signals:
     """The date of the first row, in seconds from 1970."""
     temperatures_C: dict[str, Floats] = field(default_factory=dict)
     """Every temperature sensor, by its name."""
+    date_order: DateOrder | None = None
 
 
 def _branches(
@@ -160,9 +171,16 @@ def signals_from(columns: Columns, volts: Measured) -> Signals:
         notes,
     )
     time, current = _times(time, SIZE[seconds.unit]), _times(current, SIZE[amperes.unit])
-    epoch_s = float(time[0]) if clock.times.form == "dates" else None
-    if epoch_s is not None:
+    epoch_s: float | None = float(time[0])
+    if clock.times.form == "dates":
+        date_order = clock.times.order
         time = _times(rows.time - rows.time[0], SIZE[seconds.unit])
+    else:
+        epoch_s, date_order = first_date(columns)
+    if date_order == "unsure":
+        notes.inferences.append(
+            "dates: nothing tells the day from the month; read month first (see --date-order)"
+        )
     signed = _signed(columns, rows, time, voltage, current)
     sensors = choose_temperatures(columns)
     temperatures = _by_name(sensors, rows)
@@ -199,8 +217,9 @@ def signals_from(columns: Columns, volts: Measured) -> Signals:
         swapped,
         tuple(k for k in rows.places(list(table.seams)) if 0 < k < time.size and table.records),
         bool(thin(signed) @ thin(current) < 0),
-        epoch_s or first_date(columns),
+        epoch_s,
         temperatures,
+        date_order,
     )
 
 

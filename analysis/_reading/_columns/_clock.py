@@ -9,6 +9,7 @@ from .._common import (
     QUANTITY,
     ROLES,
     SIZE,
+    DateOrder,
     Indices,
     Notes,
     Times,
@@ -40,7 +41,9 @@ def _parse(columns: Columns, index: int, every: int = 1) -> Times:
     table, said = columns.table, columns.table.labels[index]
     unit = said.unit if said.unit and QUANTITY[said.unit] == "time" else None
     column = table[index] if every == 1 else table[index].gather_every(every)
-    found = times(column, table.decimal, unit, said.role == "date")
+    found = times(
+        column, table.decimal, unit, said.role == "date", columns.options.get("date_order")
+    )
     if found.form == "m:s" and found.unit is None:
         name = table.names[index].lower()
         if unit in ("h", "min") or "h:m" in name or "m:s" in name:
@@ -65,13 +68,13 @@ def _unit_from_dates(columns: Columns, index: int, values: Floats) -> tuple[str,
     return None
 
 
-def first_date(columns: Columns) -> float | None:
-    """The first row's date in seconds from 1970, if the table has a column of dates."""
+def first_date(columns: Columns) -> tuple[float | None, DateOrder | None]:
+    """The first row's date in seconds from 1970, and its order, if there is a column of dates."""
     for index in columns.having("date")[:2]:
         dates = _parse(columns, index, len(columns.table[index]) // 200 + 1)
         if dates.form == "dates" and dates.unit and np.isfinite(dates.values[0]):
-            return float(dates.values[0] * SIZE[dates.unit])
-    return None
+            return float(dates.values[0] * SIZE[dates.unit]), dates.order
+    return None, None
 
 
 def choose_clock(columns: Columns) -> Clock:

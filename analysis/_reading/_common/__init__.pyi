@@ -13,6 +13,7 @@ from ._arrays import resolution as resolution
 from ._arrays import row_medians as row_medians
 from ._arrays import runs as runs
 from ._arrays import thin as thin
+from ._dates import DateOrder as DateOrder
 from ._dates import Times as Times
 from ._dates import times as times
 from ._levels import HIGHEST_CELL_V as HIGHEST_CELL_V

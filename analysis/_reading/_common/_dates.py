@@ -1,17 +1,19 @@
 """Durations and dates as seconds."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import numpy as np
 import polars as pl
 
-from ....fmu._common import Floats
+from ....fmu._common import Floats, InputError
 from ._arrays import in_threads, middle
 from ._numbers import numbers
+
+DateOrder: TypeAlias = Literal["day-first", "month-first", "unsure"]
 
 _DURATION = (
     r"^(?:(?<d>\d+)(?: ?d(?:ays?)?,? *|[-.: ]))?(?<h>\d+):(?<m>\d\d?):(?<s>\d\d?(?:\.\d*)?)"
@@ -49,6 +51,8 @@ class Times:
     values: Floats
     unit: str | None
     form: Literal["numbers", "h:m:s", "m:s", "dates"]
+    order: DateOrder | None = None
+    """None where the dates read the same either way. "unsure" ones are read month first."""
 
 
 def _seconds(parts: pl.DataFrame) -> pl.Series:
@@ -84,27 +88,39 @@ def _day(text: str, day_first: bool) -> float | None:
         return None
 
 
-def _calendar(days: pl.Series) -> pl.Series:
-    """Day or month first: whichever gives valid dates that lie closest together."""
+def _calendar(days: pl.Series, given: str | None) -> tuple[pl.Series, DateOrder | None]:
+    """Day or month first: as given, or whichever gives valid dates that lie closest together."""
 
-    def roughness(seconds: list[float | None]) -> tuple[int, float]:
-        valid = [value for value in seconds if value is not None]
-        return -len(valid), float(np.abs(np.diff(valid)).sum())
+    def roughness(order: DateOrder) -> tuple[int, float]:
+        valid = [value for value in readings[order] if value is not None]
+        dotted = order == "month-first" and "." in "".join(distinct[:1])
+        return -len(valid), np.inf if dotted else float(np.abs(np.diff(valid)).sum())
 
     distinct = days.drop_nulls().unique(maintain_order=True).head(40_000).to_list()
-    orders = ([_day(text, day_first) for text in distinct] for day_first in (False, True))
-    mapping = dict(zip(distinct, min(orders, key=roughness), strict=True))
-    return days.replace_strict(mapping, default=None, return_dtype=pl.Float64)
+    orders: tuple[DateOrder, DateOrder] = ("month-first", "day-first")
+    readings = {order: [_day(text, order == "day-first") for text in distinct] for order in orders}
+    best, other = sorted(orders, key=roughness)
+    if given == other:
+        if roughness(other)[0] > roughness(best)[0]:
+            wrong = distinct[readings[other].index(None)]
+            raise InputError(f"{wrong!r} is no date if read {given}; check --date-order")
+        best, other = other, best
+    mapping = dict(zip(distinct, readings[best], strict=True))
+    seconds = days.replace_strict(mapping, default=None, return_dtype=pl.Float64)
+    if readings[best] == readings[other]:
+        return seconds, None
+    return seconds, best if given or roughness(best) != roughness(other) else "unsure"
 
 
-def _dates(text: pl.Series) -> pl.Series:
+def _dates(text: pl.Series, given: str | None) -> Times:
     parts = text.str.replace(_MIDNIGHT, "$1 0:00").str.extract_groups(_DATE).struct.unnest()
     zone = parts["zh"].cast(pl.Float64).fill_null(0)
     offset = zone * 3600 + zone.sign() * parts["zm"].cast(pl.Float64).fill_null(0) * 60
-    return _calendar(parts["day"]) + _seconds(parts) - offset
+    days, order = _calendar(parts["day"], given)
+    return Times((days + _seconds(parts) - offset).to_numpy(), "s", "dates", order)
 
 
-def _from_text(column: pl.Series) -> Times | None:
+def _from_text(column: pl.Series, order: str | None) -> Times | None:
     def tidy(text: pl.Series) -> pl.Series:
         return text.str.strip_chars().str.to_lowercase().str.replace(r"(:\d\d?),(\d)", "$1.$2")
 
@@ -127,7 +143,7 @@ def _from_text(column: pl.Series) -> Times | None:
     if most(_TWO_PARTS):
         return Times(parse(tidy(column), _TWO_PARTS), "s" if most(r"\.") else None, "m:s")
     if most(_DATE):
-        return Times(_dates(tidy(column)).to_numpy(), "s", "dates")
+        return _dates(tidy(column), order)
     if most(r"[\d.] ?[dhm](in)? ?t?\d.*[hms]$"):
         return Times(parse(tidy(column), _LETTERED), "s", "h:m:s")
     return None
@@ -144,7 +160,7 @@ def _minutes(text: pl.Series, digits: int | None) -> tuple[pl.DataFrame, Floats]
     return start.rle().struct.unnest(), seconds.to_numpy()
 
 
-def _by_hour(column: pl.Series) -> Times | None:
+def _by_hour(column: pl.Series, order: str | None) -> Times | None:
     """A short cut for times that end in seconds: the slow patterns see each hour once."""
     sample = column.gather_every(len(column) // 50 + 1).drop_nulls()
     if sample.is_empty() or not sample.str.contains(r"\d:\d\d:\d\d(\.\d+)?Z?$").all():
@@ -157,13 +173,13 @@ def _by_hour(column: pl.Series) -> Times | None:
         if not minutes["value"].str.contains(r"\d:\d\d:$|^\D*$").all():
             continue
         hours = minutes["value"].str.head(-3).rle().struct.unnest()
-        if found := _from_text(hours["value"] + "00:00"):
+        if found := _from_text(hours["value"] + "00:00", order):
             past = minutes["value"].str.slice(-3, 2).cast(pl.Float64, strict=False).to_numpy()
             values = np.repeat(found.values, hours["len"].to_numpy()) + 60 * past
             values = np.repeat(values, minutes["len"].to_numpy())
             for k, (_, seconds) in enumerate(parts):
                 values[k * _BLOCK_ROWS : (k + 1) * _BLOCK_ROWS] += seconds
-            return Times(values, found.unit, found.form)
+            return replace(found, values=values)
     return None
 
 
@@ -186,6 +202,12 @@ def _from_digits(values: Floats) -> Floats:
     return (text.str.to_datetime("%Y%m%d%H%M%S", strict=False).dt.epoch("us") / 1e6).to_numpy()
 
 
+def _from_1970(days: Floats) -> Floats:
+    """MATLAB counts days from the year 0, and a spreadsheet from the end of 1899."""
+    size = np.nanmax(days)
+    return days - (719_529 if size > 6e5 else 25_569 if size > 3e4 else 0)
+
+
 def _ticks_in_days(values: Floats) -> bool:
     """Whether these are a spreadsheet's dates of this century, a whole number of seconds apart.
 
@@ -199,8 +221,13 @@ def _ticks_in_days(values: Floats) -> bool:
     return 0.5 < seconds < 1700 and abs(seconds - round(seconds)) < 0.15 and not round_rate
 
 
-def times(column: pl.Series, mark: str | None, unit: str | None, dated: bool) -> Times:
-    """Parse a time column. ``unit`` is the header's; ``dated`` if its name promises dates."""
+def times(
+    column: pl.Series, mark: str | None, unit: str | None, dated: bool, order: str | None = None
+) -> Times:
+    """Parse a time column. ``unit`` is the header's; ``dated`` if its name promises dates.
+
+    ``order`` is the user's word on whether the day or the month comes first.
+    """
     if isinstance(column.dtype, pl.Datetime):
         return Times((column.dt.epoch("us") / 1e6).to_numpy(), "s", "dates")
     if column.dtype == pl.Time:
@@ -208,7 +235,7 @@ def times(column: pl.Series, mark: str | None, unit: str | None, dated: bool) ->
     if isinstance(column.dtype, pl.Duration):
         return Times((column.dt.total_microseconds() / 1e6).to_numpy(), "s", "h:m:s")
     if column.dtype == pl.String and (
-        found := _from_iso(column) or _by_hour(column) or _from_text(column)
+        found := _from_iso(column) or _by_hour(column, order) or _from_text(column, order)
     ):
         return found
     values, unit = numbers(column, mark, unit)
@@ -223,5 +250,5 @@ def times(column: pl.Series, mark: str | None, unit: str | None, dated: bool) ->
                 if narrow and (
                     serial != "d" or (dated and (sample % 1).any()) or _ticks_in_days(values)
                 ):
-                    return Times(values, serial, "dates")
+                    return Times(_from_1970(values) if serial == "d" else values, serial, "dates")
     return Times(values, unit, "numbers")

@@ -16,6 +16,7 @@ _CHOICES = {
     "charge_unit": ("Ah", "mAh", "uAh"),
     "discharge_sign": ("negative", "positive"),
     "decimal": ("point", "comma"),
+    "date_order": ("day-first", "month-first"),
 }
 _MOST_DBC_BYTES = 64 << 20
 
@@ -45,6 +46,7 @@ class ReadOptions(TypedDict, total=False):
     sheet: str
     encoding: str
     decimal: str
+    date_order: str
     min_duration_s: float
     current_tolerance: float
     dbc: StrPath | Sequence[StrPath | DbcFile]

@@ -86,7 +86,9 @@ def _clock(table: Table, options: ReadOptions) -> tuple[int, Floats, Timebase]:
     for index in places or [*_named(table.names, _TIME), *table.having(*ROLES["time"])]:
         name, label = table.names[index], table.labels[index]
         unit = label.unit if QUANTITY.get(label.unit or "") == "time" else None
-        found = times(table[index], table.decimal, unit, label.role != "time")
+        found = times(
+            table[index], table.decimal, unit, label.role != "time", options.get("date_order")
+        )
         if not np.isfinite(found.values).any():
             continue
         if found.form in ("h:m:s", "m:s") and (np.abs(np.diff(found.values)) > 12 * 3600).any():

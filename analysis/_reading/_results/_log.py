@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     import polars
     from matplotlib.figure import Figure
 
+    from .._common import DateOrder
+
 StepKind: TypeAlias = Literal["rest", "charge", "discharge", "hold", "pulses", "dynamic"]
 AlertKind: TypeAlias = Literal[
     "zero",
@@ -107,6 +109,7 @@ class Log:
     alerts: tuple[Alert, ...] = ()
     started: datetime | None = None
     temperatures_C: dict[str, Floats] = field(default_factory=dict, repr=False)
+    _date_order: "DateOrder | None" = field(default=None, repr=False)
 
     def plot(self) -> "Figure":
         """The voltage of each group, the current and any temperature, over time."""
