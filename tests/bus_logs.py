@@ -109,3 +109,8 @@ def resistances(current, voltages):
     change = np.diff(current)
     slopes = np.array([np.nansum(np.diff(volts) * change) for volts in voltages])
     return slopes / slopes[0]
+
+
+def resistance_error(current, voltages):
+    """The largest relative error in those, against the module's own."""
+    return np.abs(resistances(current, voltages) * RESISTANCE_OHM[0] / RESISTANCE_OHM - 1).max()

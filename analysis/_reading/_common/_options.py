@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from math import inf
 from pathlib import Path
-from typing import TypedDict, cast
+from typing import Any, TypedDict, cast
 
 from ....fmu._common import InputError, StrPath
 
@@ -70,8 +70,8 @@ def _dbc_file(path: StrPath | DbcFile) -> DbcFile:
 
 def dbc_files(options: ReadOptions) -> list[DbcFile]:
     """The CAN databases that the user named."""
-    given = options.get("dbc", ())
-    return [_dbc_file(path) for path in (given if isinstance(given, list | tuple) else [given])]  # type: ignore[list-item]
+    given: Any = options.get("dbc", ())
+    return [_dbc_file(path) for path in (given if isinstance(given, list | tuple) else [given])]
 
 
 def columns_given(options: ReadOptions, role: str) -> list[str]:

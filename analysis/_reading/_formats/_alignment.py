@@ -13,7 +13,7 @@ That needs the current between its readings. Where it is logged too seldom for t
 the sizes of the two signals' moves instead, which do not depend on when each is sampled.
 """
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -137,8 +137,9 @@ class Timing:
     unexplained: float | None = None
     """The share of the squares of their largest moves that the current's readings do not account
     for. None if the moves are mere noise, or if the current is logged often enough to be known."""
-    between: bool = False
-    """Whether they were measured between readings of the current."""
+    smoothed: float | None = None
+    """The share of the squares of the current's moves that interpolating it to these times loses.
+    None if they are its own."""
 
 
 def _largest(moves: Floats, time: Floats, period: float) -> Indices:
@@ -168,8 +169,14 @@ def _best_delay(error: Callable[[float], float], earliest: float, latest: float)
     return delay
 
 
-def timing_of(time: Floats, voltages: list[Floats], load: Load, period: float) -> Timing:
-    """Tell voltages read as they are sent from those read earlier, such as with the current."""
+def timing_of(
+    time: Floats, voltages: list[Floats], load: Load, period: float, as_sent: bool = False
+) -> Timing:
+    """Tell voltages read as they are sent from those read earlier, such as with the current.
+
+    Where the current cannot tell, a voltage that is sent near it counts as read with it, unless
+    other frames are known to be read ``as_sent``.
+    """
     relative = np.array([_relative(values)[0] for values in voltages])
     live = relative[np.isfinite(relative).mean(axis=1) > 0.5]
     volts = live.mean(axis=0) if len(live) else np.full(time.size, np.nan)
@@ -196,7 +203,7 @@ def timing_of(time: Floats, voltages: list[Floats], load: Load, period: float) -
 
     # The current's frame may be sent last, and the voltages' up to a period after the reading.
     delay = _best_delay(error, -min(load.period, period), period) if moves.size > 10 else 0.0
-    choices = [(0.0, True), (0.0, False), (delay, True), (delay, False)]
+    choices = [(0.0, not as_sent), (0.0, as_sent), (delay, True), (delay, False)]
     errors = np.array([error(*choice) for choice in choices])
     delay, snap = choices[best := int(np.argmax(errors <= _AS_GOOD * errors.min()))]
     moved = time - delay
@@ -206,19 +213,38 @@ def timing_of(time: Floats, voltages: list[Floats], load: Load, period: float) -
             moved[clash : clash + 2] = time[clash : clash + 2] - delay
         moved = moved if np.all(np.diff(moved) > 0) else time - delay
     lively = moves.size > 10 and np.mean(pair(delay, snap)[1] ** 2) > _LIVELY**2
-    between = np.median(np.abs(load.time[nearest(load.time, moved)] - moved)) > 0
+    smoothed, closest = None, nearest(load.time, moved)
+    if np.median(np.abs(load.time[closest] - moved)) > 0:
+        amps = np.interp(moved, load.time, load.amps), load.amps[closest]
+        kept, whole = (np.sum(_off_trend(moved, x) ** 2) for x in amps)
+        smoothed = 0.0 if fast else max(0.0, 1 - float(kept / (whole + 1e-300)))
     doubtful = lively and 4 * load.period > period and errors[best] < _BLURRED[1]
-    return Timing(moved, delay, float(errors[best]) if doubtful else None, bool(between))
+    return Timing(moved, delay, float(errors[best]) if doubtful else None, smoothed)
+
+
+def timings_of(frames: Sequence[tuple[Floats, list[Floats], float]], load: Load) -> list[Timing]:
+    """Of frames given as stamps, voltages and period. One logger treats all its frames alike."""
+    found = [timing_of(time, voltages, load, period) for time, voltages, period in frames]
+    as_sent = sum(one.smoothed is not None and not one.delay for one in found)
+    if 2 * as_sent < len(found) or any(one.delay for one in found):
+        return found
+    return [
+        timing_of(time, voltages, load, period, as_sent=True) if one.smoothed is None else one
+        for one, (time, voltages, period) in zip(found, frames, strict=True)
+    ]
 
 
 def is_blurred(timings: Collection[Timing]) -> bool:
     """Whether some voltages follow changes of the current that its readings do not show.
 
-    What the frame that follows the current best leaves unexplained is the cells' own doing.
+    Between its readings, they then keep about as much as interpolating it loses. At its readings,
+    what the frame that follows it best leaves unexplained is the cells' own doing.
     """
-    shares = [(one.unexplained, one.between) for one in timings if one.unexplained is not None]
+    shares = [(one.unexplained, one.smoothed) for one in timings if one.unexplained is not None]
     floor = min((share for share, _ in shares), default=0.0)
-    return any(share > _BLURRED[0] + (0 if between else 2 * floor) for share, between in shares)
+    return any(
+        share > _BLURRED[0] + (2 * floor if lost is None else lost / 3) for share, lost in shares
+    )
 
 
 def _local_sum(values: Floats) -> Floats:

@@ -155,10 +155,11 @@ def _opened(data: bytes) -> Any:
         raise InputError(
             "is an MDF file; to read it, install the mdf extra: pip install asammdf"
         ) from None
+    settings: Any = {"process_bus_logging": False, "use_display_names": False}
     hook = sys.unraisablehook
     try:
         with _damage():
-            return MDF(io.BytesIO(data), process_bus_logging=False, use_display_names=False)
+            return MDF(io.BytesIO(data), **settings)
     except InputError as error:
         # The half-made object fails again when it is freed, which Python would print.
         sys.unraisablehook, message = lambda _: None, str(error)

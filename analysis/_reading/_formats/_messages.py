@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 import polars as pl
@@ -35,7 +36,7 @@ from ._alignment import (
     at_nearest,
     at_rows,
     is_blurred,
-    timing_of,
+    timings_of,
 )
 from ._pace import Pace, in_order
 
@@ -223,7 +224,7 @@ class _Aligner:
     def columns(self, indices: Sequence[int]) -> list[pl.Series]:
         rows, load, found = self.pace.rows, self.load, dict[int, Floats]()
         check_limit(rows.size * len(indices), 10 * MOST_ROWS, "values")
-        frames: list[tuple[Timing, dict[int, Floats], float]] = []
+        frames: list[tuple[Floats, dict[int, Floats], float]] = []
         for time, signals in self._frames([k for k in indices if k]):
             if np.array_equal(time, rows):
                 found |= signals
@@ -231,16 +232,17 @@ class _Aligner:
             period = self.pace.period(time)
             if load and time.size > 3 and any(map(self._responds, signals)):
                 volts = {k: signals.pop(k) for k in list(signals) if self._responds(k)}
-                frames.append((timing_of(time, [*volts.values()], load, period), volts, period))
+                frames.append((time, volts, period))
             reach = max(period, self.pace.step)
             found |= {k: at_nearest(Samples(time, x), rows, reach) for k, x in signals.items()}
         labels = self.table.labels
-        timings = [one for one, volts, _ in frames if any(_is_voltage(labels[k]) for k in volts)]
+        every = timings_of([(t, [*x.values()], p) for t, x, p in frames], self.pace.load)
+        known = [any(_is_voltage(labels[k]) for k in volts) for _, volts, _ in frames]
+        timings = list(compress(every, known))
         # One estimator serves all frames, so that its bias is no difference between groups.
         blurred = is_blurred(timings)
-        for timing, volts, period in frames:
-            assert load
-            moved = at_rows(timing.time, [*volts.values()], load, rows, period, blurred)
+        for timing, (_, volts, period) in zip(every, frames, strict=True):
+            moved = at_rows(timing.time, [*volts.values()], self.pace.load, rows, period, blurred)
             found |= zip(volts, moved, strict=True)
         self._tell(timings, blurred)
         clock = pl.Series(rows)

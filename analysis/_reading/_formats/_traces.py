@@ -135,10 +135,10 @@ def _frames(messages: Iterable[Any], first_bus: int) -> dict[Sender, Frames]:
         if count == MOST_ROWS:
             check_limit(count + 1, MOST_ROWS, "frames")
     return {
-        Sender(str(bus + first_bus if isinstance(bus, int) else bus), *identity): Frames(
+        Sender(str(bus + first_bus if isinstance(bus, int) else bus), identifier, extended): Frames(
             np.array(times), payloads
         )
-        for (bus, *identity), (times, payloads) in found.items()
+        for (bus, identifier, extended), (times, payloads) in found.items()
     }
 
 

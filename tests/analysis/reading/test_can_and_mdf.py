@@ -17,6 +17,8 @@ from paracell.analysis import read
 from paracell.analysis._reading import check_options
 from paracell.fmu import InputError
 
+pytestmark = pytest.mark.long
+
 NAMES = [f"CellVoltage{k + 1}" for k in range(bus.GROUPS)]
 STARTED = datetime.fromtimestamp(bus.START, UTC)
 CURRENT, PAGES = bus.readings(bus.module(), 2, 2, 0.05, snapshot=True, duration_s=120)
@@ -49,11 +51,6 @@ def write(path, frames=FRAMES):
     return Path(path)
 
 
-def resistance_error(current, volts):
-    found = bus.resistances(current, volts)
-    return np.abs(found * bus.RESISTANCE_OHM[0] / bus.RESISTANCE_OHM - 1).max()
-
-
 @pytest.mark.parametrize("load", ["drive", "pulses"])
 @pytest.mark.parametrize(
     ("current_s", "snapshot", "tolerance"),
@@ -67,10 +64,18 @@ def test_a_pages_delay_is_no_resistance_and_a_weak_group_keeps_its_own(
     recording = read(bus.candump(bus.frames(current, pages)), dbc="pack.dbc")
     log = recording.log
     interpolated = [np.interp(log.time_s, sent, one) for sent, volts in pages for one in volts]
-    assert resistance_error(log.current_A, interpolated) > 0.3
-    assert resistance_error(log.current_A, voltages(log)) < tolerance
+    assert bus.resistance_error(log.current_A, interpolated) > 0.3
+    assert bus.resistance_error(log.current_A, voltages(log)) < tolerance
     assert log.charge_Ah[-1] == pytest.approx(-np.trapezoid(current[1], current[0]) / 3600, 0.015)
     assert bool(recording.warnings) == (current_s == 1 and not snapshot)
+
+
+def test_a_current_that_does_run_straight_between_its_readings_is_taken_so():
+    fine = bus.module(memory_s=0.5)
+    truth = bus.Module(fine.time_s[::100], fine.current_A[::100], fine.group_V[:, ::100])
+    recording = read(bus.candump(bus.frames(*bus.readings(truth, 1, 1, 0.25))), dbc="pack.dbc")
+    assert bus.resistance_error(recording.log.current_A, voltages(recording.log)) < 0.03
+    assert not recording.warnings
 
 
 def test_a_resistance_that_rises_in_mid_trace_is_not_averaged_away():
