@@ -4,7 +4,7 @@ import numpy as np
 
 from ....fmu._common import Floats
 from .._common import Notes, counted, middle
-from ._delay import delay_rows, moved, with_edges_aligned
+from ._delay import delay_rows, likeliest_delay, moved, with_edges_aligned
 from ._dropouts import Zeros
 from ._edges import Steps
 from ._zero import idle_current
@@ -30,8 +30,7 @@ def _without_delay_and_dropouts(steps: Steps, notes: Notes) -> Steps:
     """Each of the two hides the other, so the delay is first sought with brief zeros bridged."""
     zeros = Zeros(steps)
     if not zeros.drop_out:
-        bridged = steps.under(zeros.bridged())
-        delay = delay_rows(bridged) if np.any(bridged.current != steps.current) else 0
+        delay = likeliest_delay(steps.under(zeros.bridged()))
         if not (delay and Zeros(steps.under(moved(steps, delay))).drop_out):
             delay = delay_rows(steps)
         if not delay or not (zeros := Zeros(steps := _without_delay(steps, delay, notes))).drop_out:
@@ -51,12 +50,14 @@ def _without_offset(steps: Steps, voltage: Floats, notes: Notes) -> Floats:
     if (idle := idle_current(steps, voltage)) is None:
         return steps.current
     if idle.log_odds <= 0:
-        basis = "as the voltage shows" if idle.evidence < -_SHOWN else "as the voltage may allow"
-        notes.inferences.append(f"the current of {idle.level_A:.3g} A at idle is real, {basis}")
+        basis = "as the voltage shows"
+        if idle.evidence > -_SHOWN:
+            basis = "though the voltage cannot tell it from an offset of the sensor"
+        notes.inferences.append(f"the {idle.level_A:.3g} A at idle is taken for a load, {basis}")
         return steps.current
     basis = "the voltage shows no such load"
     if idle.evidence < _SHOWN:
-        basis = "the rests are too short for the voltage to rule out a real standby load"
+        basis = "the voltage cannot rule out a real standby load (see --current-as-logged)"
     notes.warnings.append(
         f"the current reads {idle.level_A:.3g} A at rest, which was taken for an offset of its "
         f"sensor's zero and corrected in all rows; {basis}"

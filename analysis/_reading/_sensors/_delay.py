@@ -3,12 +3,15 @@
 import numpy as np
 
 from ....fmu._common import Floats
+from .._common import Indices
 from ._edges import MOST_EDGES, Steps
 
 _MOST_ROWS = 12
 _BEFORE, _AFTER = 0.25, 0.6
 """Of a battery's instant response to a change of load: the most that is put down to noise in a row
 before it, and to polarisation in a row after it."""
+_LEAST_CHANGE = 0.02
+"""Of the peak current."""
 _REACH = 2
 """The rows by which a single change of load may be moved."""
 
@@ -20,18 +23,28 @@ def _stands_out(responses: Floats, at: int) -> bool:
     )
 
 
+def _moves(steps: Steps) -> tuple[Indices, Floats]:
+    """Some edges, and the voltage's steps around each in the direction of its change."""
+    edges = steps.edges[:: steps.edges.size // MOST_EDGES + 1]
+    edges = edges[steps.evenly_logged(edges)]
+    return edges, steps.around(steps.volts, edges, _MOST_ROWS) * np.sign(steps.amperes[edges, None])
+
+
+def likeliest_delay(steps: Steps) -> int:
+    """The lag at which the voltage follows the current best, however little that proves."""
+    edges, moves = _moves(steps)
+    return _MOST_ROWS - int(moves.sum(axis=0).argmax()) if edges.size else 0
+
+
 def delay_rows(steps: Steps) -> int:
     """Positive if the current is late, and zero unless the log leaves no doubt.
 
     The voltage's steps are regressed on the current's steps before and after them. That impulse
     response begins with its largest value, the ohmic drop, which belongs at a lag of zero.
     """
-    edges = steps.edges[:: steps.edges.size // MOST_EDGES + 1]
-    if not (edges := edges[steps.evenly_logged(edges)]).size:
+    if not likeliest_delay(steps):
         return 0
-    moves = steps.around(steps.volts, edges, _MOST_ROWS) * np.sign(steps.amperes[edges, None])
-    if moves.sum(axis=0).argmax() == _MOST_ROWS:
-        return 0
+    edges, moves = _moves(steps)
     rows = np.unique(edges[:, None] + np.arange(-_MOST_ROWS, _MOST_ROWS + 1))
     rows = rows[(rows >= 0) & (rows < steps.volts.size)]
     rows = rows[np.isfinite(steps.volts[rows])]
@@ -65,7 +78,7 @@ def with_edges_aligned(steps: Steps) -> tuple[Floats, int]:
 
     A delay of part of a row puts some changes into the next row, or spreads them over two.
     """
-    edges, reach = steps.edges, 2 * _REACH
+    edges, reach = steps.changes(_LEAST_CHANGE), 2 * _REACH
     edges = edges[(np.diff(edges, prepend=-reach) > 1) & steps.evenly_logged(edges)]
     changes = steps.around(steps.amperes, edges, reach)
     total = changes[:, reach : reach + 2].sum(axis=1)

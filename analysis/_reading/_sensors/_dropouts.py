@@ -11,7 +11,7 @@ import numpy as np
 from ....fmu._common import Floats
 from ..._signal import robust_sigma
 from .._common import Indices, Mask, covering, middle, runs
-from ._edges import MOST_EDGES, Steps
+from ._edges import LEAST_EDGE, MOST_EDGES, Steps
 
 _BRIEF_ROWS = 8
 """With a third of all rows lost at random, one run in 6,000 is longer."""
@@ -44,7 +44,7 @@ class Zeros:
 
     @cached_property
     def _brief(self) -> Mask:
-        starts, stops = self._inner
+        starts, stops = self._runs
         brief = stops - starts <= _BRIEF_ROWS
         return covering(self.steps.time.size, starts[brief], stops[brief])
 
@@ -73,8 +73,9 @@ class Zeros:
         if edges.size >= 10:
             ohm = middle(steps.volts[edges] / steps.amperes[edges])
         else:
-            found = steps.around(steps.volts, edges, _SEARCH_ROWS) / steps.amperes[edges, None]
+            found = steps.around(steps.volts, edges, _BRIEF_ROWS) / steps.amperes[edges, None]
             ratios = np.sort(found.max(axis=1))
+            ratios = ratios[ratios > ratios.max(initial=0) / 20]  # a long dropout's are no edges
             ohm = float(ratios[ratios.size // 4]) if ratios.size else self._by_their_own_edges()
         misses = volts - ohm * amperes
         return ohm, max(robust_sigma(misses - middle(misses)), steps.quantum_V / 2)
@@ -110,6 +111,8 @@ class Zeros:
 
     def bridged(self) -> Floats:
         """The current, held across each brief run whether or not that is real."""
+        if not self._brief.any():
+            return self.steps.current
         rows = np.arange(self._brief.size)
         return self.steps.current[np.maximum.accumulate(np.where(self._brief, 0, rows))]
 
@@ -130,6 +133,11 @@ class Zeros:
             found = _switched(ends, moves, closed, noise_V / ohm)
             if restless and length <= _BRIEF_ROWS:
                 found[closed] = _by_ohms_law(ends, moves, noise_V / ohm)[closed]
+            elif length <= _BRIEF_ROWS:
+                # The voltage cannot vouch for a faint current, such as an offset at rest.
+                ends = np.where(ends == 0, ends[:, ::-1], ends)
+                faint = np.abs(ends).max(axis=1) < LEAST_EDGE * steps.peak_A
+                found[faint] = ends[faint, :1]
             current[rows[:, 1:-1]] = found
         return current
 
@@ -157,6 +165,8 @@ def _switched(ends: Floats, moves: Floats, closed: Mask, noise_A: float) -> Floa
     # Relaxation only adds to the steps of a real rest, so half of them is proof enough.
     margin = (1 - 2 * _UNMOVED) * np.minimum(before**2, after**2)
     rests = ~closed[:, None] | ((stop < start) & (stopping + starting + margin > switching))
+    if rows.size <= _BRIEF_ROWS:
+        rests &= ~closed[:, None] | (np.abs(ends).min(axis=1, keepdims=True) > 6 * noise_A)
     stop, start = np.where(rests, stop, switch), np.where(rests, start, switch)
     return np.where(rows <= stop, before, np.where(rows > start, after, 0))
 

@@ -9,7 +9,7 @@ from ....fmu._common import Floats
 from .._cleaning import SHORTEST_GAP_S
 from .._common import Indices, Mask, middle, resolution, thin
 
-_LEAST_EDGE = 0.1
+LEAST_EDGE = 0.1
 """Of the peak current."""
 MOST_EDGES = 300
 """Enough for any estimate, so that its cost does not grow with the log."""
@@ -48,11 +48,15 @@ class Steps:
     def amperes(self) -> Floats:
         return np.diff(self.current)
 
+    def changes(self, least: float) -> Indices:
+        """The steps in which the load changes by this share of its peak, at a known voltage."""
+        found = np.flatnonzero(np.abs(self.amperes) > least * self.peak_A)
+        return found[np.isfinite(self.volts[found])]
+
     @cached_property
     def edges(self) -> Indices:
-        """The steps in which the load changes, and the voltage is known."""
-        found = np.flatnonzero(np.abs(self.amperes) > _LEAST_EDGE * self.peak_A)
-        return found[np.isfinite(self.volts[found])]
+        """The changes that are large enough to measure a response by."""
+        return self.changes(LEAST_EDGE)
 
     def around(self, values: Floats, steps: Indices, reach: int) -> Floats:
         """A row for each step, with the values from ``reach`` before it to as many after it.

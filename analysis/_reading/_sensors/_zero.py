@@ -4,6 +4,7 @@ A real load drains the cells, so their voltage drifts as it does under any load,
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,6 +33,18 @@ class Idle:
     level_A: float
     log_odds: float
     evidence: float
+
+
+class _Stretch(NamedTuple):
+    """Rows at idle. They are ``rested`` if no load comes before them in the log."""
+
+    first: int
+    stop: int
+    rested: bool
+
+
+def _log_density(x: float, mean: float, deviation: float) -> float:
+    return float(-0.5 * ((x - mean) / deviation) ** 2 - np.log(deviation))
 
 
 def _line(x: Floats, y: Floats) -> tuple[float, Floats]:
@@ -79,53 +92,73 @@ class _Log:
         noise = np.hypot(noise, self.steps.quantum_V / 2 / length) + 2e-8 * abs(voltage[0])
         # Relaxation fades. If it goes with the logarithm of time, 1.5 times its fading is left.
         fading = _line(time[parts[0]], voltage[parts[0]])[0] - drift
-        drift, noise = drift - 0.75 * fading, np.hypot(noise, 0.75 * fading)
+        drift, noise = max(drift - 0.75 * fading, 0), np.hypot(noise, 0.75 * fading)
         expected = self.slope(first, stop) * abs(self.level_A)
-        # The OCV is steeper at its ends than near them, so a faster drift is a load as well.
-        doubt = np.hypot(noise, 0.3 * expected)
-        as_offset = -0.5 * (max(drift, 0) / noise) ** 2
-        as_load = -0.5 * (max(expected - drift, 0) / doubt) ** 2
-        return float(as_offset - as_load)
+        # The OCV is steeper at its ends than near them, so a load may well give a faster drift.
+        as_load = [
+            np.log(0.7) + _log_density(drift, expected, np.hypot(noise, 0.3 * expected)),
+            np.log(0.3) + _log_density(drift, 2 * expected, 2 * (expected + noise)),
+        ]
+        return float(_log_density(drift, 0, noise) - np.logaddexp(*as_load))
+
+
+def _stretches(steps: Steps, load_A: float) -> list[_Stretch]:
+    """The longest in which the current holds the level that is nearest to zero, unless that is 0."""
+    time, current = steps.time, steps.current
+    faint = np.abs(current) < 2 * _MOST * load_A
+    faint[steps.breaks] = False
+    sessions = {0, *(steps.breaks + 1).tolist()}
+
+    def lasts(first: int, stop: int) -> bool:
+        least_s = _SHORTEST_S if first in sessions else _SETTLED_S
+        return bool(stop - first >= _FEWEST_ROWS and time[stop - 1] - time[first] >= least_s)
+
+    starts, stops = runs(faint)
+    longest = np.argsort(time[starts] - time[stops - 1])[:_MOST_STRETCHES]
+    spans = [
+        x for x in zip(starts[longest].tolist(), stops[longest].tolist(), strict=True) if lasts(*x)
+    ]
+    # A faint load, or the tail of a charge, may adjoin a rest.
+    parts = (slice(_FEWEST_ROWS), slice(None), slice(-_FEWEST_ROWS, None))
+    levels = {middle(current[a:b][part]) for a, b in spans for part in parts}
+    for level in sorted(levels, key=abs)[:3]:
+        if not _LEAST < abs(level) / load_A < _MOST:
+            break
+        found = []
+        for first, stop in spans:
+            noise = robust_sigma(steps.amperes[first : stop - 1]) / 2**0.5
+            a, b = runs(np.abs(current[first:stop] - level) <= max(0.2 * abs(level), 4 * noise))
+            if a.size and noise < abs(level):
+                start, end = (first + int(x[(b - a).argmax()]) for x in (a, b))
+                found += [_Stretch(start, end, start in sessions)] * lasts(start, end)
+        if found:
+            return found
+    return []
 
 
 def idle_current(steps: Steps, voltage: Floats) -> Idle | None:
     """None if the current reads zero at rest, or if the log has no stretch that could be one."""
     time, current = steps.time, steps.current
-    sample = thin(current, 5000)
-    load_A = float(np.abs(sample[np.abs(sample) > _MOST * steps.peak_A]).mean())
-    faint = np.abs(current) < 2 * _MOST * load_A
-    faint[steps.breaks] = False
-    starts, stops = runs(faint)
-    rested = np.isin(starts, np.append(0, steps.breaks + 1))
-    lengths = time[stops - 1] - time[starts]
-    long = (stops - starts >= _FEWEST_ROWS) & (lengths >= np.where(rested, _SHORTEST_S, _SETTLED_S))
-    chosen = np.flatnonzero(long)[np.argsort(-lengths[long])][:_MOST_STRETCHES].tolist()
-    levels = np.array([middle(current[starts[k] : stops[k]]) for k in chosen])
-    if not chosen or not _LEAST < abs(level := levels[np.abs(levels).argmin()]) / load_A < _MOST:
+    sample = np.abs(thin(current, 5000))
+    loads = sample[sample > _MOST * steps.peak_A]
+    load_A = float(loads.mean()) if loads.size else steps.peak_A
+    if not (stretches := _stretches(steps, load_A)):
         return None
-    stretches = []
-    for k in chosen:
-        noise = robust_sigma(steps.amperes[starts[k] : stops[k] - 1]) / 2**0.5
-        steady = np.abs(current[starts[k] : stops[k]] - level) <= max(0.2 * abs(level), 4 * noise)
-        a, b = runs(steady)
-        if a.size and noise < abs(level):
-            first, stop = starts[k] + np.array([a, b])[:, (b - a).argmax()]
-            alone = bool(rested[k] and first == starts[k])
-            if time[stop - 1] - time[first] >= (_SHORTEST_S if alone else _SETTLED_S):
-                stretches.append((int(first), int(stop), alone))
-    idle = np.concatenate([current[a:b] for a, b, _ in stretches] or [current[:0]])
+    idle = np.concatenate([current[a:b] for a, b, _ in stretches])
     # A sensor that reads zero for long has no offset.
-    if not idle.size or np.count_nonzero(current == 0) > max(_FEWEST_ROWS, 0.3 * idle.size):
+    if np.count_nonzero(current == 0) > max(_FEWEST_ROWS, 0.3 * idle.size):
         return None
     level = float(idle[0] if np.ptp(idle) == 0 else idle.mean())
     intervals = np.diff(time, prepend=time[0])
     intervals[steps.breaks + 1] = 0
     log = _Log(steps, voltage, np.cumsum((current - level) * intervals), level)
     evidence = sum(log.evidence(*stretch) for stretch in stretches)
+    if len(stretches) == 1 and not stretches[0].rested:  # it may be the last stage of a load
+        return Idle(level, evidence - _PRIOR, evidence)
+    if level > 0:  # no standby load charges a battery
+        return Idle(level, evidence + 2 * _PRIOR, evidence)
+    # A bench holds its loads steady, and rests too briefly for an idle current to add up.
     changes = np.abs(thin(steps.amperes, 5000))[np.abs(thin(current[1:], 5000)) > _MOST * load_A]
-    brief = abs(level) * sum(time[b - 1] - time[a] for a, b, _ in stretches) < 0.05 * np.ptp(
-        log.charge
-    )
-    bench = brief and np.mean(changes < 0.02 * load_A) > 0.8
-    # No standby load charges a battery.
-    return Idle(level, evidence + (_PRIOR if bench or level > 0 else -_PRIOR), evidence)
+    drawn = abs(level) * sum(time[b - 1] - time[a] for a, b, _ in stretches)
+    bench = drawn < 0.02 * np.ptp(log.charge) and np.mean(changes < 0.02 * load_A) > 0.8
+    return Idle(level, evidence + (_PRIOR if bench else -_PRIOR), evidence)
