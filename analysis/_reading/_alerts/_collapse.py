@@ -158,7 +158,7 @@ def with_collapse(
     message += "; this may be a thermal runaway: stop the load, and clear the area."
     found = [Alert(first, "collapse", start, message, falling)]
 
-    broken = [alert for alert in caused if alert.broken_channel and alert.groups]
+    broken = [alert for alert in caused if alert.broken_channel and {*alert.groups} - {*falling}]
     failed = {*risen, *(name for alert in broken for name in alert.groups)} - {*falling}
     if names := tuple(name for name in groups if name in failed):
         message = (

@@ -41,7 +41,7 @@ class _Patterns:
 
     def add(self, step: int, sizes: Floats, limit: float, cells: float) -> None:
         """Sort the jumps of one step, of which neighbouring ones make a pattern."""
-        moved = np.abs(sizes) > limit / 2
+        moved = np.abs(sizes) > max(limit / 2, _MISMATCH * np.abs(sizes).max())
         for first, stop in zip(*(edge.tolist() for edge in runs(moved)), strict=True):
             run = sizes[first:stop]
             if run.size < 2 or (largest := np.abs(run).max()) < limit:
@@ -59,20 +59,22 @@ class _Patterns:
                 continue
             # The pattern is the second difference of the drops in the leads of the bled groups.
             drops = (np.cumsum(np.cumsum(run))[:-2] + np.cumsum(np.cumsum(run[::-1]))[-3::-1]) / 2
-            drop, bled = np.abs(drops).max(), np.abs(drops) > np.abs(drops).max() / 2
-            misfit = run - np.diff(np.pad(np.where(bled, drops, 0), 2), 2)
-            if drop < _MOST_BLEED_V * cells and np.abs(misfit).max() < 0.35 * drop:
-                for k in np.flatnonzero(bled).tolist():
-                    self.bleeds[first + 1 + k][step] = float(drops[k])
+            signs = np.sign(drops) * (np.abs(drops) > np.abs(drops).max() / 2)
+            if not (shape := np.diff(np.pad(signs, 2), 2)).any():
+                continue
+            drop = float(shape @ run / (shape @ shape))
+            if drop < _MOST_BLEED_V * cells and np.abs(run - drop * shape).max() < 0.35 * drop:
+                for k in np.flatnonzero(signs).tolist():
+                    self.bleeds[first + 1 + k][step] = drop * signs[k]
 
 
 def _patterns(jumps: Jumps) -> _Patterns:
     found, steps, sizes = _Patterns(), jumps.steps, jumps.sizes
-    if len(sizes) == 4:  # three of four that move take the median along, but not the mean
-        centred = sizes - sizes.mean(axis=0)
-        stillest = np.abs(centred).min(axis=0) < np.abs(sizes).min(axis=0) / 2
-        sizes = np.where(stillest, centred, sizes)
     limit = jumps.limit[steps]
+    if len(sizes) > 3:  # where most channels move, they take the median along, but not the mean
+        centred = sizes - sizes.mean(axis=0)
+        still = [(np.abs(x) < limit / 4).sum(axis=0) for x in (centred, sizes)]
+        sizes = np.where(still[0] > still[1], centred, sizes)
     opposed = np.flatnonzero((sizes[1:] * sizes[:-1] < -((limit / 2) ** 2)).any(axis=0))
     if not opposed.size:
         return found
@@ -83,6 +85,20 @@ def _patterns(jumps: Jumps) -> _Patterns:
     for k in np.flatnonzero(~gradual.any(axis=0)).tolist():
         found.add(int(steps[k]), sizes[:, k], float(limit[k]), jumps.cells)
     return found
+
+
+def _measured(
+    residuals: Floats, switch: Floats, steps: list[int], pattern: Floats, noise_V: float
+) -> Floats:
+    """What a bleed resistor adds to its channels, from the four rows on either side of these steps."""
+    reach = np.arange(-3, 4)
+    near = (np.array(steps)[:, None] + reach).clip(0, switch.size - 1)
+    misses = residuals[:, near] - pattern[:, None, None] * switch[near]
+    excess = np.median(misses @ (1 - np.abs(reach) / 4) * switch[steps], axis=1)
+    excess -= excess.mean() if pattern.size == 3 else 0
+    if np.abs(excess).max() > noise_V / 4:  # its two leads differ
+        return np.asarray(pattern + excess)
+    return np.asarray(pattern * (1 + pattern @ excess / (pattern @ pattern)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,16 +118,20 @@ class _Harness:
         self.groups[self.name(channel)] = readings
 
     def blank(self, channels: list[int], steps: Indices, level: Floats, least_V: float) -> float:
-        """Blank the readings between these jumps, but for long stretches at the ``level`` that is
-        nearest to zero. Gives the time of the first that is false."""
+        """Blank the readings between these jumps, but for long stretches at the true ``level``.
+
+        Gives the time of the first that is false.
+        """
         edges = np.concatenate(([0], steps + 1, [level.size]))
         known = np.isfinite(level)
         total, count = (np.add.reduceat(x, edges[:-1]) for x in (np.where(known, level, 0), known))
-        away = np.where(count > 0, np.abs(total) / np.maximum(count, 1), np.inf)
-        long = np.diff(edges) >= _TRUSTED_ROWS
-        long[[0, -1]] = True
-        nearest = min(away[long].min(), float(np.quantile(away, 0.25, method="lower")))
-        false = ~long | (away > nearest + least_V / 2)
+        means = np.where(count > 0, total / np.maximum(count, 1), np.inf)
+        nearest = means[np.abs(means).argmin()]
+        # Groups do differ, so the log is taken to begin sound unless it plainly does not.
+        true = nearest if abs(means[0]) > 3 * abs(nearest) + least_V / 2 else means[0]
+        short = np.diff(edges) < _TRUSTED_ROWS
+        short[[0, -1]] = False
+        false = short | (np.abs(means - true) > least_V / 2)
         for channel in channels:
             self.subtract(channel, np.repeat(np.where(false, np.nan, 0), np.diff(edges)))
         return float(self.time[self.jumps.rows[edges[false.argmax() if false.any() else 1]]])
@@ -120,7 +140,9 @@ class _Harness:
         jumps, pair = self.jumps, [lower, lower + 1]
         one, other = map(jumps.of, pair)
         size = np.abs(one - other) / 2
-        steps = np.flatnonzero((size > 0.75 * jumps.limit) & (one * other < 0))
+        # Once the lead is known to be loose, a smaller jump counts under a changing load too.
+        least = np.minimum(0.75 * jumps.limit, max(jumps.noise_V, size.max() / 4))
+        steps = np.flatnonzero((size > least) & (one * other < 0))
         steps = steps if steps.size else size.argmax(keepdims=True)
         level = jumps.readings(jumps.channels[lower] - jumps.channels[lower + 1]) / 2
         start = self.blank(pair, steps, level, size[steps].min())
@@ -150,7 +172,10 @@ class _Harness:
         leaving, span = steps[away], _ERRATIC_TIMES - 1
         if not np.any(leaving[span:] - leaving[:-span] < _ERRATIC_ROWS):
             return None
-        start = self.blank([channel], steps, level, least_V)
+        # A jump at a change of load may pass for its response, so each takes its neighbours along.
+        doubtful = np.convolve(np.abs(residual) > jumps.limit, np.ones(5), "same")
+        self.blank([channel], np.flatnonzero(doubtful), level, least_V)
+        start = float(self.time[jumps.rows[leaving[0] + 1]])
         name, worst = self.name(channel), after[away][np.abs(after[away]).argmax()]
         message = (
             f"{name} jumps away from its neighbours and back {leaving.size} times from "
@@ -172,9 +197,7 @@ class _Harness:
         switch[[*shared, *jumps.breaks]] = 0
         switch[list(seen)] = np.sign(list(seen.values()))
         if alone := [step for step in np.flatnonzero(switch).tolist() if step not in shared]:
-            measured = np.median(residuals[:, alone] * switch[alone], axis=1)
-            # Leads of unequal length show against the noise, or else do not matter.
-            pattern = measured if np.abs(measured - pattern).max() > jumps.noise_V / 4 else pattern
+            pattern = _measured(residuals, switch, alone, pattern, jumps.noise_V)
         state = np.zeros(jumps.rows.size)
         for first, stop in pairwise([0, *(jumps.breaks + 1).tolist(), state.size]):
             if (steps := first + np.flatnonzero(switch[first : stop - 1])).size:

@@ -57,7 +57,7 @@ def _without_offset(steps: Steps, voltage: Floats, notes: Notes) -> Floats:
         return steps.current
     basis = "the voltage shows no such load"
     if idle.evidence < _SHOWN:
-        basis = "the voltage cannot rule out a real standby load (see --current-as-logged)"
+        basis = "the voltage cannot rule out that it is real (see --current-as-logged)"
     notes.warnings.append(
         f"the current reads {idle.level_A:.3g} A at rest, which was taken for an offset of its "
         f"sensor's zero and corrected in all rows; {basis}"

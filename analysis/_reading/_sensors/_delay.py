@@ -96,7 +96,7 @@ def with_edges_aligned(steps: Steps) -> tuple[Floats, int]:
             move[at] > 5 * noise_V
             and _stands_out(move, at)
             and owed.max() > (1 - _AFTER) * shares[k, owed.argmax()] * move[at]
-            and move[at + 1]  # or else the voltage is logged less often, and merely held
+            and not steps.stale
             and np.isfinite(steps.volts[first : first + move.size].sum())
         ):
             current, count = current if count else current.copy(), count + 1

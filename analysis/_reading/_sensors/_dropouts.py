@@ -21,6 +21,7 @@ _FEWEST_ROWS = 3
 _UNMOVED = 0.3
 """Of the ohmic drop. No state of charge or temperature lowers a resistance so far within a log."""
 _SEARCH_ROWS = 3
+_MANY_EDGES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,7 @@ class Zeros:
         edges, current = self.steps.edges, self.steps.current
         edges = edges[~self._brief[edges] & ~self._brief[edges + 1]]
         loaded = edges[current[edges] * current[edges + 1] != 0]
-        edges = loaded if loaded.size >= 10 else edges
+        edges = loaded if loaded.size >= _MANY_EDGES else edges
         return edges[:: edges.size // MOST_EDGES + 1]
 
     @cached_property
@@ -70,7 +71,7 @@ class Zeros:
         if not sample.size:
             return 0.0, np.inf
         amperes, volts = steps.amperes[sample], steps.volts[sample]
-        if edges.size >= 10:
+        if edges.size >= _MANY_EDGES:
             ohm = middle(steps.volts[edges] / steps.amperes[edges])
         else:
             found = steps.around(steps.volts, edges, _BRIEF_ROWS) / steps.amperes[edges, None]
@@ -91,23 +92,32 @@ class Zeros:
     def drop_out(self) -> bool:
         """Whether the voltage contradicts some, although it follows every other change of load."""
         steps, (starts, stops) = self.steps, self._inner
-        if np.sum(stops - starts) < _FEWEST_ROWS or not steps.edges.size:
+        if np.sum(stops - starts) < _FEWEST_ROWS or not steps.edges.size or steps.stale:
             return False
-        ohm, noise_V = self._ohm
-        ends = np.stack([starts - 1, stops - 1])
+        ends, (ohm, noise_V) = np.stack([starts - 1, stops - 1]), self._ohm
+        if not ohm > 0:
+            return False
         expected = ohm * steps.amperes[ends]
-        unmoved = (np.abs(steps.volts[ends]) < _UNMOVED * np.abs(expected)).all(axis=0)
-        plain = (np.abs(expected) > 6 * noise_V).all(axis=0) & (ohm > 0)
-        if np.sum((stops - starts)[unmoved & plain]) < _FEWEST_ROWS:
-            return False
-        # A voltage that is late, or logged less often, misses the real changes as well.
-        if (edges := self._trusted).size >= 10:
-            missed = steps.volts[edges] < _UNMOVED * ohm * steps.amperes[edges]
-            missed = np.mean(missed == (steps.amperes[edges] > 0))
-            return bool(missed < 0.05 and np.mean(unmoved[plain]) > 0.05 + 2 * missed)
-        near = steps.around(steps.volts, ends[0, unmoved & plain], _SEARCH_ROWS)
-        still = np.abs(near).max(axis=1) < _UNMOVED * np.abs(expected[0, unmoved & plain])
-        return bool(still.mean() > 0.5 and np.mean(unmoved[plain]) > 0.3)
+        plain = (np.abs(expected) > 6 * noise_V).all(axis=0)
+        if self._trusted.size >= _MANY_EDGES:
+            # Under a changing load the lost current may be any, and is the same from both ends.
+            misses = steps.volts[ends] - expected
+            false = plain & self._falls_short(ends).any(axis=0) & (misses[0] * misses[1] < 0)
+            false &= (np.abs(misses) > 4 * noise_V).all(axis=0)
+            # A voltage that is late, or sampled at other times, misses real changes as well.
+            chance = self._falls_short(self._trusted).mean()
+            common = chance < 0.05 and false.sum() > (0.05 + 4 * chance) * plain.sum()
+        else:
+            false = plain & (np.abs(steps.volts[ends]) < _UNMOVED * np.abs(expected)).all(axis=0)
+            near = np.abs(steps.around(steps.volts, ends[0, false], _SEARCH_ROWS)).max(axis=1)
+            still = near < _UNMOVED * np.abs(expected[0, false])
+            common = 2 * still.sum() > false.sum() > 0.3 * plain.sum()
+        return bool(common and np.sum((stops - starts)[false]) >= _FEWEST_ROWS)
+
+    def _falls_short(self, edges: Indices) -> Mask:
+        """Whether the voltage moves by less than half of the ohmic drop."""
+        ratio = self.steps.volts[edges] / self.steps.amperes[edges]
+        return np.asarray(ratio < self._ohm[0] / 2)
 
     def bridged(self) -> Floats:
         """The current, held across each brief run whether or not that is real."""

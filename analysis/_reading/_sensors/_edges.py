@@ -58,6 +58,12 @@ class Steps:
         """The changes that are large enough to measure a response by."""
         return self.changes(LEAST_EDGE)
 
+    @cached_property
+    def stale(self) -> bool:
+        """Whether the voltage is measured less often than it is logged, and repeated meanwhile."""
+        moves = np.flatnonzero(np.abs(self.volts) > 0)
+        return bool(np.sum(np.diff(moves) == 1) <= 0.01 * moves.size)
+
     def around(self, values: Floats, steps: Indices, reach: int) -> Floats:
         """A row for each step, with the values from ``reach`` before it to as many after it.
 

@@ -93,6 +93,11 @@ class _Log:
         # Relaxation fades. If it goes with the logarithm of time, 1.5 times its fading is left.
         fading = _line(time[parts[0]], voltage[parts[0]])[0] - drift
         drift, noise = max(drift - 0.75 * fading, 0), np.hypot(noise, 0.75 * fading)
+        if not rested:  # its slowest part barely fades, but is no larger than the part before
+            elapsed = time - time[0]
+            early = np.interp(elapsed[-1] * np.array([1 / 30, 1 / 3]), elapsed, voltage)
+            relaxed = early[1] - early[0] - 0.3 * drift * elapsed[-1]
+            noise = np.hypot(noise, 0.3 * relaxed / elapsed[-1])
         expected = self.slope(first, stop) * abs(self.level_A)
         # The OCV is steeper at its ends than near them, so a load may well give a faster drift.
         as_load = [
@@ -100,6 +105,12 @@ class _Log:
             np.log(0.3) + _log_density(drift, 2 * expected, 2 * (expected + noise)),
         ]
         return float(_log_density(drift, 0, noise) - np.logaddexp(*as_load))
+
+
+def _is_flat(current: Floats, noise_A: float) -> bool:
+    """False for the foot of a ramp, such as a solar charge at dawn."""
+    means = np.array([part.mean() for part in np.array_split(current, 3)])
+    return bool(np.ptp(means) < 0.03 * abs(means[1]) + 7 * noise_A / current.size**0.5)
 
 
 def _stretches(steps: Steps, load_A: float) -> list[_Stretch]:
@@ -130,7 +141,8 @@ def _stretches(steps: Steps, load_A: float) -> list[_Stretch]:
             a, b = runs(np.abs(current[first:stop] - level) <= max(0.2 * abs(level), 4 * noise))
             if a.size and noise < abs(level):
                 start, end = (first + int(x[(b - a).argmax()]) for x in (a, b))
-                found += [_Stretch(start, end, start in sessions)] * lasts(start, end)
+                if lasts(start, end) and _is_flat(current[start:end], noise):
+                    found.append(_Stretch(start, end, start in sessions))
         if found:
             return found
     return []
@@ -153,7 +165,9 @@ def idle_current(steps: Steps, voltage: Floats) -> Idle | None:
     intervals[steps.breaks + 1] = 0
     log = _Log(steps, voltage, np.cumsum((current - level) * intervals), level)
     evidence = sum(log.evidence(*stretch) for stretch in stretches)
-    if len(stretches) == 1 and not stretches[0].rested:  # it may be the last stage of a load
+    # An offset shows at every rest. What is seen just once may be a stage of a load.
+    sessions = min(steps.breaks.size + 1, _MOST_STRETCHES / 2)
+    if sum(1 if stretch.rested else 0.5 for stretch in stretches) < 0.6 * sessions:
         return Idle(level, evidence - _PRIOR, evidence)
     if level > 0:  # no standby load charges a battery
         return Idle(level, evidence + 2 * _PRIOR, evidence)

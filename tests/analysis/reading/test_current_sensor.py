@@ -118,6 +118,12 @@ def test_the_faint_last_stage_of_a_load_is_no_offset():
     assert not reading(time, current, measured(np.random.default_rng(0), time, current))[1]
 
 
+def test_a_charge_that_begins_under_a_cloud_has_no_offset():
+    time, current = load((0.17, 400), (2, 600), (1, 500), (3, 600), (0.17, 500), (2.5, 900))
+    voltage = cell_voltage(time, current, soc=0.2).round(3)
+    assert reading(time, current, voltage) == (pytest.approx(current), [])
+
+
 def test_the_current_can_be_kept_as_logged():
     rng = np.random.default_rng(0)
     time, current = some_load(rng, "discharge")
