@@ -18,7 +18,7 @@ _LEAST_JUMP_V = 0.008
 _FITTED_ROWS = 600
 _HUBER_LIMITS = (2.0, 0.5, 0.2, 0.1, 0.05)
 """Of the string's step: where each pass of the regression clips its residuals."""
-_FEWEST_ACTIVE = 30
+FEWEST_ACTIVE = 30
 """Changes of load from which the regression's own error can be told."""
 _BLOCK_VALUES = 1 << 17
 
@@ -69,10 +69,11 @@ class Jumps:
         for share in _HUBER_LIMITS:
             bound = self.noise_V / 2 + share * activity
             self.gains += (y - self.gains @ x).clip(-bound, bound) @ inverse
-        if self.active.size < _FEWEST_ACTIVE:
+        if self.active.size < FEWEST_ACTIVE:
             return 0.5
         misses = np.sort((np.abs(y - self.gains @ x) - self.noise_V / 2) / activity, axis=1)
-        return max(0.1, 3 * middle(misses[:, int(0.97 * self.active.size)]))
+        worst = np.sort(misses[:, int(0.97 * self.active.size)])
+        return max(0.1, 3 * float(worst[(worst.size - 1) // 3]))  # two of three may be faulty
 
     def readings(self, values: Floats) -> Floats:
         """The values in the rows in which the groups were logged."""
@@ -86,9 +87,13 @@ class Jumps:
         return np.asarray(own - self.common[steps] - self.gains @ self._regressors[:, steps])
 
     def of(self, channel: int) -> Floats:
-        """The residuals of one channel. That of a missing reading is zero."""
+        """The residuals of a suspect channel. That of a missing reading is zero.
+
+        Gains from a few changes of load are left out, as they absorb a jump at one of them.
+        """
+        gains = self.gains[channel] * (self.active.size >= FEWEST_ACTIVE)
         own = np.diff(self.readings(self.channels[channel]))
-        return np.nan_to_num(own - self.common - self.gains[channel] @ self._regressors)
+        return np.nan_to_num(own - self.common - gains @ self._regressors)
 
     @cached_property
     def steps(self) -> Indices:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ....fmu._common import Floats
 from .._common import Notes, listed, middle
-from ._jumps import Jumps
+from ._jumps import FEWEST_ACTIVE, Jumps
 
 _WHOLE_ROW = 0.25
 """How near to one whole row a channel's delay must be to be corrected."""
@@ -37,7 +37,7 @@ def align_channels(groups: dict[str, Floats], jumps: Jumps, notes: Notes) -> boo
 
 def note_skew(jumps: Jumps, notes: Notes) -> None:
     """Say so if blocks of channels scatter together while the load changes."""
-    if jumps.active.size < 30:
+    if jumps.active.size < FEWEST_ACTIVE:
         return
     bound = 2 * jumps.activity[jumps.active]
     residuals = np.nan_to_num(jumps.at(jumps.active)).clip(-bound, bound)

@@ -90,7 +90,7 @@ def _patterns(jumps: Jumps) -> _Patterns:
 def _measured(
     residuals: Floats, switch: Floats, steps: list[int], pattern: Floats, noise_V: float
 ) -> Floats:
-    """What a bleed resistor adds to its channels, from the four rows on either side of these steps."""
+    """What a bleed resistor adds to its channels, from four rows on each side of these steps."""
     reach = np.arange(-3, 4)
     near = (np.array(steps)[:, None] + reach).clip(0, switch.size - 1)
     misses = residuals[:, near] - pattern[:, None, None] * switch[near]

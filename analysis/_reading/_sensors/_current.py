@@ -31,9 +31,11 @@ def _without_delay_and_dropouts(steps: Steps, notes: Notes) -> Steps:
     zeros = Zeros(steps)
     if not zeros.drop_out:
         delay = likeliest_delay(steps.under(zeros.bridged()))
-        if not (delay and Zeros(steps.under(moved(steps, delay))).drop_out):
+        trial = Zeros(steps.under(moved(steps, delay))) if delay else zeros
+        if not (trial.calibrated and trial.drop_out):
             delay = delay_rows(steps)
-        if not delay or not (zeros := Zeros(steps := _without_delay(steps, delay, notes))).drop_out:
+        steps = _without_delay(steps, delay, notes)
+        if not delay or not (zeros := Zeros(steps)).drop_out:
             return steps
     current = zeros.repaired()
     lost = int(np.count_nonzero(current != steps.current))

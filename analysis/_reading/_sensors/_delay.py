@@ -26,7 +26,6 @@ def _stands_out(responses: Floats, at: int) -> bool:
 def _moves(steps: Steps) -> tuple[Indices, Floats]:
     """Some edges, and the voltage's steps around each in the direction of its change."""
     edges = steps.edges[:: steps.edges.size // MOST_EDGES + 1]
-    edges = edges[steps.evenly_logged(edges)]
     return edges, steps.around(steps.volts, edges, _MOST_ROWS) * np.sign(steps.amperes[edges, None])
 
 
@@ -61,6 +60,7 @@ def delay_rows(steps: Steps) -> int:
         response[at] > max(8 * noise_V * inverse[at, at] ** 0.5, -response.min())
         and _stands_out(response, at)
         and (at > _MOST_ROWS or response[_MOST_ROWS] < _AFTER * response[at])
+        and (at < _MOST_ROWS or steps.evenly_logged(edges).mean() > 0.5)
         and np.mean(moves[:, at] > moves[:, _MOST_ROWS]) > 0.7
     )
     return _MOST_ROWS - at if certain else 0
@@ -102,4 +102,5 @@ def with_edges_aligned(steps: Steps) -> tuple[Floats, int]:
             current, count = current if count else current.copy(), count + 1
             start, stop = first + min(at, reach), first + max(at + 1, reach + 2)
             current[start : first + at + 1], current[first + at + 1 : stop] = current[[start, stop]]
-    return current, count
+    # Among many changes that are in step, a stray one is chance.
+    return (current, count) if count > 0.05 * edges.size else (steps.current, 0)

@@ -58,6 +58,12 @@ class Zeros:
         edges = loaded if loaded.size >= _MANY_EDGES else edges
         return edges[:: edges.size // MOST_EDGES + 1]
 
+    @property
+    def calibrated(self) -> bool:
+        """Whether enough changes between two loads show how well the voltage follows them."""
+        edges, current = self._trusted, self.steps.current
+        return bool(np.count_nonzero(current[edges] * current[edges + 1]) >= _MANY_EDGES)
+
     @cached_property
     def _ohm(self) -> tuple[float, float]:
         """The resistance, and by how many volts it misses a step.
@@ -71,7 +77,7 @@ class Zeros:
         if not sample.size:
             return 0.0, np.inf
         amperes, volts = steps.amperes[sample], steps.volts[sample]
-        if edges.size >= _MANY_EDGES:
+        if self.calibrated:
             ohm = middle(steps.volts[edges] / steps.amperes[edges])
         else:
             found = steps.around(steps.volts, edges, _BRIEF_ROWS) / steps.amperes[edges, None]
@@ -99,14 +105,15 @@ class Zeros:
             return False
         expected = ohm * steps.amperes[ends]
         plain = (np.abs(expected) > 6 * noise_V).all(axis=0)
-        if self._trusted.size >= _MANY_EDGES:
+        if self.calibrated:
             # Under a changing load the lost current may be any, and is the same from both ends.
             misses = steps.volts[ends] - expected
             false = plain & self._falls_short(ends).any(axis=0) & (misses[0] * misses[1] < 0)
             false &= (np.abs(misses) > 4 * noise_V).all(axis=0)
             # A voltage that is late, or sampled at other times, misses real changes as well.
-            chance = self._falls_short(self._trusted).mean()
-            common = chance < 0.05 and false.sum() > (0.05 + 4 * chance) * plain.sum()
+            large = self._trusted[ohm * np.abs(steps.amperes[self._trusted]) > 6 * noise_V]
+            chance = self._falls_short(large).mean() if large.size else 1.0
+            common = chance < 0.1 and false.sum() > (0.05 + 4 * chance) * plain.sum()
         else:
             false = plain & (np.abs(steps.volts[ends]) < _UNMOVED * np.abs(expected)).all(axis=0)
             near = np.abs(steps.around(steps.volts, ends[0, false], _SEARCH_ROWS)).max(axis=1)
@@ -140,6 +147,9 @@ class Zeros:
             moves = np.where(inside, steps.volts.take(rows[:, :-1], mode="clip"), np.nan) / ohm
             lasts_s = np.ptp(steps.time.take(rows, mode="clip"), axis=1)
             closed = np.isfinite(moves.sum(axis=1)) & (lasts_s <= _LONGEST_S)
+            if length > _BRIEF_ROWS:  # as long as a real rest, so it must leave no trace at all
+                traces = np.abs(np.column_stack((moves, np.diff(ends)))).max(axis=1)
+                closed &= traces < _UNMOVED * np.abs(ends).min(axis=1)
             found = _switched(ends, moves, closed, noise_V / ohm)
             if restless and length <= _BRIEF_ROWS:
                 found[closed] = _by_ohms_law(ends, moves, noise_V / ohm)[closed]

@@ -74,6 +74,6 @@ class Steps:
         return np.where((near >= 0) & (near < values.size) & np.isfinite(found), found, 0)
 
     def evenly_logged(self, steps: Indices) -> Mask:
-        """A cycler adds rows at its changes of load, between which a delay means nothing."""
+        """A cycler adds rows at its changes of load, in which the voltage may lag by right."""
         intervals = np.diff(self.time.take(steps[:, None] + np.arange(-1, 3), mode="clip"))
         return np.asarray(intervals.max(axis=1) < 2 * intervals.min(axis=1))

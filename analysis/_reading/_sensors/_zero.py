@@ -114,7 +114,7 @@ def _is_flat(current: Floats, noise_A: float) -> bool:
 
 
 def _stretches(steps: Steps, load_A: float) -> list[_Stretch]:
-    """The longest in which the current holds the level that is nearest to zero, unless that is 0."""
+    """The longest in which the current holds its level nearest to zero, unless that is zero."""
     time, current = steps.time, steps.current
     faint = np.abs(current) < 2 * _MOST * load_A
     faint[steps.breaks] = False
@@ -167,7 +167,11 @@ def idle_current(steps: Steps, voltage: Floats) -> Idle | None:
     evidence = sum(log.evidence(*stretch) for stretch in stretches)
     # An offset shows at every rest. What is seen just once may be a stage of a load.
     sessions = min(steps.breaks.size + 1, _MOST_STRETCHES / 2)
-    if sum(1 if stretch.rested else 0.5 for stretch in stretches) < 0.6 * sessions:
+    first_rows = current[np.append(0, steps.breaks + 1)]
+    sightings = (
+        np.sum(np.abs(first_rows / level - 1) < 0.1) + sum(not x.rested for x in stretches) / 2
+    )
+    if sightings < 0.6 * sessions:
         return Idle(level, evidence - _PRIOR, evidence)
     if level > 0:  # no standby load charges a battery
         return Idle(level, evidence + 2 * _PRIOR, evidence)
