@@ -170,6 +170,12 @@ def _may_leak(string: Compared, samples: Floats, rest_A: float, least_V: float) 
     return found
 
 
+def _most_complete(samples: Floats) -> list[Floats]:
+    """The median of a few channels would step where one of them fails."""
+    counts = np.isfinite(samples).sum(axis=1)
+    return list(samples[counts >= 0.9 * counts.max(initial=0)])
+
+
 def drift_alerts(
     time: Floats,
     current: Floats,
@@ -194,7 +200,7 @@ def drift_alerts(
         cracks = may_have_jumped(string, samples, rest_A)
     names = list(named)
     for k in np.flatnonzero(leaks | sinks | cracks).tolist():
-        others = list(np.delete(samples, k, axis=0)) if few else []
+        others = _most_complete(np.delete(samples, k, axis=0)) if few else []
         median = row_medians(others) if others else common
         if (known := np.isfinite(samples[k] + median)).sum() <= 10:
             continue

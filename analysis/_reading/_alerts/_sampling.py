@@ -19,8 +19,13 @@ def align_channels(groups: dict[str, Floats], jumps: Jumps, notes: Notes) -> boo
     if jumps.active.size < 2:
         return False
     own, names, moved = 1 + jumps.gains[:, 0], list(groups), False
+    if not np.any(np.abs(own) < 2 * _WHOLE_ROW):
+        return False
+    # The gains of a channel that jumps about mean nothing.
+    bound = jumps.noise_V + _WHOLE_ROW * jumps.activity[jumps.active]
+    fits = np.mean(np.abs(jumps.at(jumps.active)) > bound, axis=1) < 0.1
     for lag, word, share in ((1, "late", jumps.gains[:, 1]), (-1, "early", jumps.gains[:, 2])):
-        shifted = (share > 1 - 2 * _WHOLE_ROW) & (np.abs(own) < _WHOLE_ROW * share)
+        shifted = fits & (share > 1 - 2 * _WHOLE_ROW) & (np.abs(own) < _WHOLE_ROW * share)
         for k in np.flatnonzero(shifted).tolist():
             readings = np.roll(jumps.readings(groups[names[k]]), -lag)
             readings[np.append(jumps.breaks, -1) + (lag < 0)] = np.nan

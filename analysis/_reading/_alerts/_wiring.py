@@ -139,12 +139,13 @@ class _Harness:
     def loose_lead(self, lower: int) -> Alert:
         jumps, pair = self.jumps, [lower, lower + 1]
         one, other = map(jumps.of, pair)
-        size = np.abs(one - other) / 2
+        level = jumps.readings(jumps.channels[lower] - jumps.channels[lower + 1]) / 2
+        # Many jumps bend the gains, which then leave residuals where nothing moves.
+        size = np.fmin(np.abs(one - other) / 2, np.abs(np.diff(level)))
         # Once the lead is known to be loose, a smaller jump counts under a changing load too.
-        least = np.minimum(0.75 * jumps.limit, max(jumps.noise_V, size.max() / 4))
+        least = np.clip(0.75 * jumps.limit, size.max() / 20, max(jumps.noise_V, size.max() / 4))
         steps = np.flatnonzero((size > least) & (one * other < 0))
         steps = steps if steps.size else size.argmax(keepdims=True)
-        level = jumps.readings(jumps.channels[lower] - jumps.channels[lower + 1]) / 2
         start = self.blank(pair, steps, level, size[steps].min())
         names = self.name(lower), self.name(lower + 1)
         message = (
