@@ -1,8 +1,10 @@
 from ._common import ReadOptions as ReadOptions
 from ._common import check_options as check_options
 from ._common import curve_role as curve_role
+from ._common import natural_order as natural_order
 from ._folders import expand_patterns as expand_patterns
 from ._folders import find_logs as find_logs
+from ._folders import why_skipped as why_skipped
 from ._protocol_file import read_protocol as read_protocol
 from ._protocol_file import read_protocol_and_files as read_protocol_and_files
 from ._read import read as read

@@ -11,9 +11,9 @@ from typing import NamedTuple
 from ...fmu._common import InputError, StrPath
 from ._common import ReadOptions, natural_order
 
-_DOCUMENTS = (".checkpoint", ".dbc", ".htm", ".html", ".md", ".toml")
-"""Text with many numbers in it, for which the reader could only name a puzzling fault."""
-_OWN_TABLE = b"source,group,discharge,"
+_DOCUMENTS = (".checkpoint", ".db", ".dbc", ".htm", ".html", ".md", ".sqlite", ".toml")
+"""Files beside logs, for which the reader could only name a puzzling fault."""
+_OWN_TABLES = (b"source,group,discharge,", b"pack,group,groups,")
 
 
 class Found(NamedTuple):
@@ -47,7 +47,8 @@ def _listed(path: str) -> list[str] | None:
     return sorted(files, key=natural_order)
 
 
-def _why_skipped(file: str, options: ReadOptions) -> str | None:
+def why_skipped(file: str, options: ReadOptions) -> str | None:
+    """Why a file that was found, and not named, is passed over. None for a log."""
     from ._read import why_no_log
 
     if Path(file).is_dir():
@@ -57,7 +58,7 @@ def _why_skipped(file: str, options: ReadOptions) -> str | None:
     if Path(file).suffix.lower() in _DOCUMENTS:
         return "is no log"
     with suppress(OSError), Path(file).open("rb") as opened:
-        if opened.read(len(_OWN_TABLE)) == _OWN_TABLE:
+        if opened.read(100).startswith(_OWN_TABLES):
             return "is a table of results"
     return why_no_log(file, options)
 
@@ -77,7 +78,7 @@ def find_logs(path: StrPath, options: ReadOptions, others: Mapping[Path, str]) -
         return Found([path], {})
     found = Found([], {})
     for file in files:
-        why = others.get(Path(file).resolve()) or _why_skipped(file, options)
+        why = others.get(Path(file).resolve()) or why_skipped(file, options)
         if why:
             found.skipped[file] = why
         else:

@@ -9,7 +9,7 @@ TRIPS = [
     "influx.csv",
     "cells.jsonl",
     "unused_inputs.csv",
-    "trace.asc",
+    pytest.param("trace.asc", marks=pytest.mark.long),
     pytest.param("decoded.mf4", marks=pytest.mark.long),
 ]
 
