@@ -14,6 +14,7 @@ import polars as pl
 from ....fmu._common import InputError
 from .._common import (
     MOST_COLUMNS,
+    MOST_ROWS,
     NotALog,
     Notes,
     Table,
@@ -171,6 +172,7 @@ def json_table(
         and 2 * objects >= len(re.findall(rb"(?m)^.*\S", head))
         and last.strip() not in (b"}", b"]}")
     ):
+        check_limit(data.count(b"\n"), MOST_ROWS, "rows")
         notes.inferences.append("format: JSON lines")
         return _table(_lines(data, notes))
     if not re.match(rb'\s*(\[\s*)*\{\s*"', head):

@@ -104,9 +104,11 @@ def _messages(data: bytes, kind: str, options: ReadOptions, notes: Notes) -> Ite
 
     if kind not in _MARKS:
         reader = can.BLFReader(io.BytesIO(data))
+        check_limit(reader.object_count, MOST_ROWS, "frames")
         if reader.file_size > len(data):
             notes.warnings.append("is cut short; it was read as far as it goes")
         return reader
+    check_limit(data.count(b"\n"), MOST_ROWS, "frames")
     data = whole_lines(to_utf8(data, options.get("encoding"), notes).replace(b"\0", b""), notes)
     lines = io.TextIOWrapper(io.BytesIO(data), "utf-8", "replace")
     if kind == _ASC:

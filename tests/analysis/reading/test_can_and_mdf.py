@@ -1,6 +1,7 @@
 """CAN traces and MDF files of a module whose true voltages are known at every instant."""
 
 import gzip
+import json
 import pickle
 import re
 import sys
@@ -269,6 +270,27 @@ def test_the_dbc_travels_with_the_options_to_a_worker_without_the_disk():
     options = pickle.dumps(check_options({"dbc": "pack.dbc"}))
     Path("pack.dbc").unlink()
     assert_is_the_module(read(bus.candump(FRAMES), **pickle.loads(options)))
+
+
+def test_a_trace_of_too_many_frames_is_refused_from_its_header():
+    data = bytearray(write("trace.blf").read_bytes())
+    data[32:36] = (60_000_000).to_bytes(4, "little")
+    with pytest.raises(InputError, match="the limit is 50,000,000 frames"):
+        read(bytes(data), dbc="pack.dbc")
+
+
+def test_workers_diagnose_traces_as_they_do_the_same_readings_in_a_table(cli, pair):
+    charge, volts = pair(0.5, 1, period=40)
+    time, volts = charge * 90, np.round(volts, 3)
+    amps = np.full(time.size, -40.0)
+    rows = np.column_stack([time, amps, volts])
+    np.savetxt("table.csv", rows, "%.3f", ",", header="Time / s,Current / A,V1", comments="")
+    Path("pack.dbc").write_text(re.sub(r".*Cell(Temp|Voltage[23] ).*\n", "", bus.DBC))
+    write("trace.blf", bus.frames((time, amps), [(time + 0.05, np.tile(volts, (3, 1)))]))
+    flags = ["--chemistry", "nmc-graphite", "--dbc", "pack.dbc", "--workers", "2", "--json"]
+    table, trace = json.loads(cli("diagnose", "table.csv", "trace.blf", *flags).out)["results"]
+    assert trace["verdict"] == table["verdict"]
+    assert trace["capacity_Ah"] == pytest.approx(table["capacity_Ah"], rel=0.005)
 
 
 def test_a_folder_of_traces_may_hold_their_dbc(cli):
