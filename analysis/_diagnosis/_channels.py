@@ -7,10 +7,16 @@ import numpy as np
 from ...fmu._common import Floats, InputError
 from .._fitting import HIGHEST_CELL_V, Trace, trace_of
 from .._reading import Alert, Discharge
+from ._findings import ALERT_ADVICE
 from ._records import Diagnosis
 from ._sources import Test
 
 READER_WARNS = "The reader warns: "
+_CHECK_WIRE = "Check this channel's sense wire and its fuse, then log the group again."
+_TOTALS = (
+    *("capacity_Ah", "resistance_ohm", "relative_capacity", "relative_resistance"),
+    *("lli", "lam_negative", "lam_positive"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,18 +39,6 @@ def _alerts(test: Test, group: str | None) -> list[Alert]:
     ]
 
 
-def _advice(alert: Alert) -> str:
-    if alert.kind == "collapse":
-        return "Take the pack out of service now, and treat it as a fire hazard."
-    if alert.kind == "sense lead":
-        return "Check the sense wire between these two groups, then log them again."
-    if alert.broken_channel:
-        return "Check this channel's sense wire and its fuse, then log the group again."
-    if alert.kind == "resistance jump":
-        return "Inspect this group's welds and busbars: a connection failed during this log."
-    return "Take this group out of service and inspect it now: it is losing voltage."
-
-
 def _blank(test: Test, group: str | None) -> Diagnosis:
     alerts, started = _alerts(test, group), test.log.started
     worst = alerts[0] if alerts else None
@@ -57,7 +51,7 @@ def _blank(test: Test, group: str | None) -> Diagnosis:
         "",
         ratio_reason="No usable fit.",
         notes=tuple(READER_WARNS + warning for warning in test.warnings),
-        advice=_advice(worst) if worst else None,
+        advice=ALERT_ADVICE.get(worst.kind, _CHECK_WIRE) if worst else None,
         alerts=tuple(alert.message for alert in alerts),
         date=started.isoformat(timespec="seconds") if started else None,
     )
@@ -66,6 +60,17 @@ def _blank(test: Test, group: str | None) -> Diagnosis:
 def without_fit(blank: Diagnosis, reason: str, advice: str) -> Diagnosis:
     """The record of a group that cannot be fitted. An alert's reason and advice stand."""
     return replace(blank, reason=blank.reason or reason, advice=blank.advice or advice)
+
+
+def of_one_cell(blank: Diagnosis, fitted: Diagnosis) -> Diagnosis:
+    """The record of a single cell, which has no imbalance: only the totals of its fit."""
+    blank = without_fit(
+        blank,
+        "A single cell has no imbalance to judge, so only its totals are given.",
+        "Compare the capacities and resistances, or give the cells in parallel with --cells.",
+    )
+    totals = {name: getattr(fitted, name) for name in _TOTALS}
+    return replace(blank, **totals, notes=fitted.notes, ratio_reason="The group is a single cell.")
 
 
 def _pace(test: Test) -> Floats | None:

@@ -5,6 +5,26 @@ from typing import Literal, NamedTuple, TypeAlias
 
 Fault: TypeAlias = Literal["contact", "weak"]
 
+_LOSING = "Take this group out of service and inspect it now: it is losing voltage."
+ALERT_ADVICE = {
+    "collapse": "Take the pack out of service now, and treat it as a fire hazard.",
+    "sinking": _LOSING,
+    "self-discharge": _LOSING,
+    "resistance jump": (
+        "Inspect this group's welds and busbars: a connection failed during this log."
+    ),
+    "sense lead": "Check the sense wire between these two groups, then log them again.",
+}
+"""By the kind of alert, gravest first. Any other kind is that of a broken channel."""
+
+
+def alert_rank(group: str | None, alerts: tuple[str, ...], advice: str | None) -> tuple[int, bool]:
+    """Sorts groups by their gravest alert, and puts the group that it names first."""
+    known = list(ALERT_ADVICE.values())
+    if alerts and advice in known:
+        return known.index(advice), not alerts[0].startswith(f"{group} ")
+    return len(known), not alerts
+
 
 class Range(NamedTuple):
     """An estimate and its 95 % interval."""
