@@ -6,6 +6,7 @@ from ....fmu._common import Floats
 from ..._signal import SPIKE_ROWS, spikes
 from .._common import (
     LOWEST_CELL_V,
+    Indices,
     Mask,
     Notes,
     changes_over,
@@ -105,7 +106,14 @@ def without_spikes(time: Floats, voltage: Floats, current: Floats) -> Floats:
     leaps = changes_over(known, leap)
     # A spike has a second leap soon after its first.
     leaps = leaps[:-1][np.diff(leaps) <= SPIKE_ROWS]
-    if not leaps.size:
+
+    def unexplained(rows: Indices) -> Mask:
+        """For leaps into these rows. The current may be sampled a row before or after them."""
+        load = current[(np.arange(-2, SPIKE_ROWS + 1)[:, None] + rows).clip(0, known.size - 1)]
+        steady: Mask = np.ptp(load, axis=0) <= 0.1 * np.abs(thin(current)).max()
+        return steady | (np.abs(known[rows] - known[rows - 1]) > 0.5 * np.abs(known[rows - 1]))
+
+    if not leaps.size or not (leaps := leaps[unexplained(leaps + 1)]).size:
         return voltage
     reach = np.arange(-2 * SPIKE_ROWS, 3 * SPIKE_ROWS)
     near = np.unique((leaps[:, None] + reach).clip(0, known.size - 1))
@@ -114,10 +122,7 @@ def without_spikes(time: Floats, voltage: Floats, current: Floats) -> Floats:
     a, b = a[b - a == stops - starts], b[b - a == stops - starts]
     away = known[a] - known[a - 1]
     returns = np.abs(known[b] - known[a - 1]) < 0.5 * np.abs(away)
-    # A logger may sample the current a row before or after the voltage.
-    load = current[(a[:, None] + np.arange(-2, SPIKE_ROWS + 1)).clip(0, known.size - 1)]
-    steady = np.ptp(load, axis=1) <= 0.1 * np.abs(thin(current)).max()
-    wild = returns & (steady | (np.abs(away) > 0.5 * np.abs(known[a - 1])))
+    wild = returns & unexplained(a)
     if not wild.any():
         return voltage
     return np.where(covering(known.size, a[wild], b[wild]), np.nan, voltage)

@@ -247,4 +247,7 @@ def _is_total(highest: Column, numbered: list[Column]) -> bool:
     steady = ratio.size > 0 and np.ptp(np.quantile(ratio, [0.2, 0.8])) < 0.05 * middle(ratio)
     moves = np.ptp(np.quantile(finite(highest.values), [0.2, 0.8])) > 0
     most = np.inf if moves else 1.1 * len(numbered)
-    return bool(steady and 0.9 * len(others) < middle(ratio) < most)
+    # An open sense lead gives one channel its neighbour's voltage too, but not that of them all.
+    siblings = with_siblings([highest], numbered)
+    least = max(0.9 * len(others), len(siblings) - 1.5)
+    return bool(steady and least < middle(ratio) < most)

@@ -187,6 +187,14 @@ def test_a_spreadsheets_dates_are_told_from_seconds_by_their_steps():
     assert read(columns | {"Time": 46_000.5 + TIME / 1000}).log.started is None
 
 
+@pytest.mark.parametrize("high", [0, 1, 2])
+def test_a_channel_behind_an_open_lead_is_not_the_string(high):
+    groups = GROUPS[:4].copy()
+    groups[high, 40:] += groups[high + 1, 40:] - 0.2
+    groups[high + 1, 40:] -= groups[high + 1, 40:] - RNG.normal(0.2, 1e-3, 160)
+    assert list(read(table(groups)).log.group_V) == ["V1", "V2", "V3", "V4"]
+
+
 def test_taps_on_cells_in_parallel_are_no_string():
     log = read(table(GROUPS[[0] * 8]) | {"Cell voltage": GROUPS[0]}).log
     assert (log.group_V, log.voltage_V[0]) == ({}, GROUPS[0, 0])
