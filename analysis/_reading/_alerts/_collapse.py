@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....fmu._common import Floats
-from .._common import cells_in, counted, finite, middle, row_medians
+from .._common import cells_in, counted, middle, row_medians
 from .._results import Alert
 from ._ranking import some_of
 
@@ -104,7 +104,7 @@ def _blank_risen(groups: dict[str, Floats], first: int) -> list[str]:
     """Blank the channels that rise above the rest from this row on, as no group does in a fire."""
     rows, names = slice(max(first - 20, 0), None), []
     common = row_medians([v[rows] for v in groups.values()])
-    least_V = _FALSE_RISE_V * cells_in(float(np.median(finite(common))))
+    least_V = _FALSE_RISE_V * cells_in(np.fmax.reduce(common))
     for name, voltage in groups.items():
         lead = voltage[rows] - common
         risen = lead > np.fmax.reduce(lead[: first - rows.start], initial=0) + least_V

@@ -33,6 +33,7 @@ _SUNK_V, _NEAR_V = 0.3, 0.1
 """Below the neighbours, per cell in series. Only a knee takes a sound group beyond the first."""
 _FULL_V = 3.75
 """A cell above this under load is over a third full, so none in its string is near the knee."""
+_CLOSE_ROWS = 2000
 _SHORTEST_REST_S = 1800.0
 _LEAST_FALL_V = 0.005
 _UNDAMPED = 0.75
@@ -176,15 +177,10 @@ def _most_complete(samples: Floats) -> list[Floats]:
     return list(samples[counts >= 0.9 * counts.max(initial=0)])
 
 
-def drift_alerts(
-    time: Floats,
-    current: Floats,
-    channels: dict[str, Floats] | Floats,
-    gaps: Indices,
-    rest_A: float,
+def _drifts(
+    time: Floats, current: Floats, named: dict[str, Floats], gaps: Indices, rest_A: float
 ) -> Iterator[Alert]:
-    """For the groups of a module, or for one voltage, which can only show a self-discharge."""
-    named = channels if isinstance(channels, dict) else {"": channels}
+    """From evenly spaced rows, which are all of a short log's."""
     rows = sampled_rows(time.size, len(named))
     samples = np.stack([sampled(voltage, rows) for voltage in named.values()])
     common, session = row_medians(list(samples)), np.searchsorted(gaps, rows, side="right")
@@ -214,3 +210,30 @@ def drift_alerts(
         if cracks[k] and not any(found):
             found = [resistance_alert(names[k], own, rest_A)]
         yield from filter(None, found)
+
+
+def drift_alerts(
+    time: Floats,
+    current: Floats,
+    channels: dict[str, Floats] | Floats,
+    gaps: Indices,
+    rest_A: float,
+) -> list[Alert]:
+    """For the groups of a module, or for one voltage, which can only show a self-discharge."""
+    named = channels if isinstance(channels, dict) else {"": channels}
+    found = list(_drifts(time, current, named, gaps, rest_A))
+    if len(named) < 2 or sampled_rows(time.size, len(named)).size == time.size:
+        return found
+    # A log may end minutes after a group fails, so a long one is also read in full where one dips.
+    lowest = np.array([np.fmin.reduce(voltage) for voltage in named.values()])
+    if not (known := np.sort(lowest[np.isfinite(lowest)])).size:
+        return found
+    usual, names = known[known.size // 2], list(named)
+    for k in np.flatnonzero(lowest < usual - _SUNK_V * cells_in(usual)).tolist():
+        if not any(alert.kind == "sinking" and alert.group == names[k] for alert in found):
+            first = max(int(np.nanargmin(named[names[k]])) - _CLOSE_ROWS, 0)
+            rows = slice(first, first + 2 * _CLOSE_ROWS)
+            near = {name: voltage[rows] for name, voltage in named.items()}
+            close = _drifts(time[rows], current[rows], near, gaps - first, rest_A)
+            found += [a for a in close if a.kind == "sinking" and a.group == names[k]]
+    return found

@@ -93,7 +93,7 @@ class Jumps:
         """
         gains = self.gains[channel] * (self.active.size >= FEWEST_ACTIVE)
         own = np.diff(self.readings(self.channels[channel]))
-        return np.nan_to_num(own - self.common - gains @ self._regressors)
+        return np.asarray(np.nan_to_num(own - self.common - gains @ self._regressors))
 
     @cached_property
     def steps(self) -> Indices:

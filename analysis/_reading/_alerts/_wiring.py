@@ -145,7 +145,7 @@ class _Harness:
         # Once the lead is known to be loose, a smaller jump counts under a changing load too.
         least = np.clip(0.75 * jumps.limit, size.max() / 20, max(jumps.noise_V, size.max() / 4))
         steps = np.flatnonzero((size > least) & (one * other < 0))
-        steps = steps if steps.size else size.argmax(keepdims=True)
+        steps = steps if steps.size else np.array([size.argmax()])
         start = self.blank(pair, steps, level, size[steps].min())
         names = self.name(lower), self.name(lower + 1)
         message = (

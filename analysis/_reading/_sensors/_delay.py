@@ -70,7 +70,7 @@ def moved(steps: Steps, delay: int) -> Floats:
     """The current without this delay. It is held at the ends of each stretch between gaps."""
     bounds = np.concatenate(([0], steps.breaks + 1, [steps.current.size]))
     first, last = (np.repeat(x, np.diff(bounds)) for x in (bounds[:-1], bounds[1:] - 1))
-    return steps.current[(np.arange(steps.current.size) + delay).clip(first, last)]
+    return np.asarray(steps.current[(np.arange(steps.current.size) + delay).clip(first, last)])
 
 
 def with_edges_aligned(steps: Steps) -> tuple[Floats, int]:

@@ -126,6 +126,14 @@ def test_channels_that_fail_together_are_one_alert_and_a_sinking_group_comes_fir
     assert alerted == ["V2", "V7", "V8", "V9"]
 
 
+def test_a_group_that_sinks_in_the_last_minute_of_a_long_log_is_found():
+    time, current = load((-0.02, 600_000))
+    columns = module(time, current, np.random.default_rng(0), 4)
+    columns["V2"][-6:] = np.linspace(2, 1, 6)
+    (alert,) = recorded(columns).log.alerts
+    assert (alert.group, alert.kind, alert.start_s) == ("V2", "sinking", time[-6])
+
+
 def with_probe(rise_K):
     return pack(np.random.default_rng(0)) | {"Temperature (degC)": 25 + rise_K}
 
