@@ -12,7 +12,7 @@ from ._unsigned import may_be_unsigned, signs_by_voltage
 CHECKED_ROWS = 100_000
 _MANY_JUMPS = 10
 """So many jumps of the voltage, nine in ten of them one way, are no chance."""
-_FEWEST_CHANGES = 8
+_FEWEST_CHANGES, _FITTED_ROWS = 8, 5000
 _CERTAIN, _LIKELY = 5.0, 3.0
 """Standard errors that outweigh all other evidence, and that do where there is no other."""
 
@@ -67,12 +67,17 @@ def _response(time: Floats, voltage: Floats, current: Floats) -> tuple[float, fl
     steps = np.diff(time)
     if np.count_nonzero(steps) < _FEWEST_CHANGES:
         return 0.0, 0.0
-    logged = steps <= 10 * np.quantile(steps[steps > 0], 0.25)
+    logged = steps <= 10 * np.quantile(thin(steps[steps > 0]), 0.25)
     change = np.pad(np.diff(current) * logged, 1)
-    passed = steps * (current[1:] + current[:-1])
-    design = np.column_stack((change[:-2], change[1:-1], change[2:], passed))[logged]
-    move = np.diff(voltage)[logged]
-    sharp = np.abs(design[:, 1]) > 0.05 * np.abs(current).max()
+    sharp = np.abs(change) > 0.05 * np.abs(current).max()
+    # The rows about a change tell the most. Of the others, a sample will do.
+    used = sharp[:-2] | sharp[1:-1] | sharp[2:]
+    used[:: steps.size // _FITTED_ROWS + 1] = True
+    rows = np.flatnonzero(used & logged)
+    rows = rows[:: rows.size // (2 * _FITTED_ROWS) + 1]
+    passed = steps[rows] * (current[rows + 1] + current[rows])
+    design = np.column_stack((change[rows], change[rows + 1], change[rows + 2], passed))
+    move, sharp = voltage[rows + 1] - voltage[rows], sharp[rows + 1]
     if (changes := np.count_nonzero(sharp)) < _FEWEST_CHANGES:
         # A current that only drifts cannot be told from the bend of the open-circuit voltage.
         design[:, :3] *= np.outer(sharp, [0, 1, 0])
