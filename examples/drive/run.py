@@ -23,17 +23,21 @@ def main(folder: Path) -> None:
     fmpy.util.write_csv(folder / "scooter.csv", ride)
     time, voltage = ride["time"], ride["voltage"]
 
+    panels = {
+        "Speed / (km/h)": {"ridden": 3.6 * ride["speed"], "wanted": 3.6 * ride["target"]},
+        "Voltage / V": {"pack": voltage},
+        "Current / A": {f"cell {k} of group 1": ride[f"cellCurrent[{k}]"] for k in (1, 2)},
+    }
     figure = Figure(figsize=(8, 5.5), layout="constrained")
-    speed_axes, voltage_axes, current_axes = figure.subplots(3, sharex=True)
-    speed_axes.plot(time, 3.6 * ride["speed"], color="C2", label="ridden")
-    speed_axes.plot(time, 3.6 * ride["target"], "k:", label="the table's speed")
-    speed_axes.set(ylabel="Speed / (km/h)", title="A scooter with a DC motor on a 14s2p pack")
-    voltage_axes.plot(time, voltage, color="C4")
-    voltage_axes.set(ylabel="Pack voltage / V")
-    for cell, place in ((1, "at the terminals"), (2, "further along the busbar")):
-        current_axes.plot(time, ride[f"cellCurrent[{cell}]"], label=f"cell {place}")
-    current_axes.set(xlabel="Time / s", ylabel="Current in group 1 / A")
-    figure.legend(loc="outside lower center", ncols=4, frameon=False)
+    for axes, (quantity, curves) in zip(
+        figure.subplots(3, sharex=True), panels.items(), strict=True
+    ):
+        for label, values in curves.items():
+            axes.plot(time, values, label=label, linewidth=1)
+        axes.set(ylabel=quantity)
+        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+    axes.set(xlabel="Time / s")
+    figure.suptitle("A scooter with a DC motor on a 14s2p pack")
     figure.savefig(folder / "scooter.png", dpi=110)
 
     distance_km = np.trapezoid(ride["speed"], time) / 1000

@@ -71,17 +71,20 @@ def run_as_script(home: Path, commands: Sequence[Command], folder: Path) -> None
     script.write_text("".join(lines), encoding="utf-8")
     # As in a session, omc is to find the cmake and zip that were installed with it.
     path = os.pathsep.join([str(home / "bin"), os.environ.get("PATH", os.defpath)])
-    done = subprocess.run(
-        [home / "bin" / "omc", "--locale=C", script.name],
-        cwd=folder,
-        env=os.environ | {"PATH": path},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        errors="replace",
-        check=False,
-    )
+    try:
+        done = subprocess.run(
+            [home / "bin" / "omc", "--locale=C", script.name],
+            cwd=folder,
+            env=os.environ | {"PATH": path},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+            check=False,
+        )
+    except OSError as error:
+        raise InputError(f"the omc in {home} did not start: {error}") from None
     *replies, rest = done.stdout.split(f'"{_MARK}"\n')
     for command, reply in zip(commands, replies, strict=False):
         answer, _, messages = reply.partition("\n")

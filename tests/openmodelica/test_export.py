@@ -11,10 +11,9 @@ import numpy as np
 import oracle
 import pytest
 from fmi_host import cells
-from omc_packs import FAULTY
 from scipy.integrate import cumulative_trapezoid, solve_ivp
 
-from paracell.fmu import InputError, export
+from paracell.fmu import InputError, OcvTable, Pack, export
 from paracell.fmu._packaging._omc_commands import Command, run_omc
 from paracell.pyfmi_bridge import FmuFile, Step, simulate
 
@@ -36,6 +35,13 @@ def as_root(patch):
 def route(request, monkeypatch):
     if request.param == "as a script":
         as_root(monkeypatch)
+
+
+@pytest.fixture
+def unoptimised(tmp_path, monkeypatch):
+    """Most of the time of omc's build goes into optimising its C code."""
+    (tmp_path / "quick.cmake").write_text('set(CMAKE_C_FLAGS_RELEASE "-DNDEBUG" CACHE STRING "")')
+    monkeypatch.setenv("CMAKE_TOOLCHAIN_FILE", str(tmp_path / "quick.cmake"))
 
 
 def interface(fmu):
@@ -70,10 +76,23 @@ def test_its_fmu_of_a_group_is_built_and_run_as_cleanly_as_ours(tmp_path, capfd)
         assert np.abs(run["voltage"] - truth.voltage_V).max() < bound_V
 
 
+@pytest.mark.usefixtures("unoptimised")
 def test_its_fmu_of_a_pack_holds_the_packs_values(tmp_path):
+    pack = Pack(
+        series=2,
+        parallel=2,
+        capacity_Ah=[[80, 40.5], [61, 62]],
+        resistance_ohm=[2e-3, 1e-3],
+        chemistry=OcvTable([0, 0.3, 1], [3.0, 3.6, 4.2]),
+        rc_resistance_ohm=[1e-3],
+        rc_time_s=[20],
+        heat_capacity_J_per_K=900,
+        cooling_W_per_K=0.5,
+        ambient_temperature_K=280,
+    )
     ours, theirs = (
         fmpy.simulate_fmu(
-            export(tmp_path / f"{compiler}.fmu", pack=FAULTY, compiler=compiler),
+            export(tmp_path / f"{compiler}.fmu", pack=pack, compiler=compiler),
             fmi_type=kind,
             start_values={"current": -40},
             output_interval=300,
@@ -112,6 +131,7 @@ def test_an_omc_that_dies_is_not_waited_for(route, openmodelica, tmp_path):
         run_omc(openmodelica, [Command("exit(3)", "go on")], tmp_path)
 
 
+@pytest.mark.usefixtures("unoptimised")
 def test_a_drive_cycle_in_a_table_is_handed_over_in_one_line(data, openmodelica, tmp_path):
     model, fmu = data / "faults" / "models" / "MslDriveCycle.mo", tmp_path / "cycle.fmu"
     command = ["-m", "paracell.cli", "export", "--model", model, "-o", fmu]
@@ -133,6 +153,7 @@ def test_a_drive_cycle_in_a_table_is_handed_over_in_one_line(data, openmodelica,
     np.testing.assert_allclose(run["voltage"], truth, rtol=0, atol=1e-6)
 
 
+@pytest.mark.usefixtures("unoptimised")
 def test_a_motor_that_needs_index_reduction_is_handed_over_for_root_too(data, tmp_path):
     text = (data / "faults" / "models" / "MslMotor.mo").read_text()
     # The packaged Standard Library is 3.2.3, where the part has its older name.
@@ -170,6 +191,7 @@ def pair_under(load, start, times):
     return solve_ivp(rates, span, [1, 1, *start], t_eval=times, **options).y.T
 
 
+@pytest.mark.usefixtures("unoptimised")
 def test_the_scooter_follows_its_table_and_its_energy_adds_up(tmp_path):
     done = python(Path(__file__).parents[2] / "examples" / "drive" / "run.py", tmp_path)
     assert done.returncode == 0, done.stderr

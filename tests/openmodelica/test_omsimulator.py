@@ -106,4 +106,4 @@ def test_the_manuals_way_to_read_its_csv_names_every_column(omsimulator, tmp_pat
     monkeypatch.chdir(tmp_path)
     exec(code, scope := {})
     (soc,) = [values for name, values in scope["columns"].items() if name.endswith("soc[2,2]")]
-    assert soc == pytest.approx(0.7)
+    assert soc[0] == pytest.approx(0.7)
