@@ -10,7 +10,7 @@ from .._cells import HalfCells
 from .._fitting import CellModel, Trace, balance_half_cells
 from .._parallel import Failure, Fleet, one_thread, run_cases
 from .._reading import ReadOptions, Which, check_options
-from ._channels import Channel, channels_of, without_fit
+from ._channels import Channel, channels_of, of_one_cell, without_fit
 from ._checkpoints import study_of
 from ._choose import Known, choose
 from ._explanation import POOR_FIT_ADVICE
@@ -53,6 +53,13 @@ class Job:
     options: ReadOptions
     curves: bool
 
+    @property
+    def fitted_as(self) -> Settings:
+        """A single cell is fitted as a pair of its halves, and compared with a single cell."""
+        if self.settings.cells > 1:
+            return self.settings
+        return replace(self.settings, cells=2, reference_size=self.settings.reference_size or 1.0)
+
     @one_thread()
     def groups(self, test: Test) -> list[Group]:
         """The test's channels, each with what its neighbours tell."""
@@ -62,7 +69,7 @@ class Job:
         channels = channels_of(test, float(against.record["referenceTemperature"]))
         sound = {one: one.trace for one in channels if one.trace and not one.blank.alerts}
         try:
-            against, contexts = with_neighbours(list(sound.values()), against, self.settings.cells)
+            against, contexts = with_neighbours(list(sound.values()), against, self.fitted_as.cells)
         except (InputError, np.linalg.LinAlgError):
             against = replace(against, notes=(*against.notes, _ALONE))
             contexts = [Context()] * len(sound)
@@ -89,8 +96,9 @@ class Job:
         try:
             if isinstance(against, HalfCells):
                 against = _balanced_on(channel.trace, against)
-            examined = examine(channel.trace, against, settings, group.context)
-            result = describe(result, examined, settings)
+            examined = examine(channel.trace, against, self.fitted_as, group.context)
+            fitted = describe(result, examined, self.fitted_as)
+            result = fitted if settings.cells > 1 else of_one_cell(result, fitted)
             if settings.method == "peak":
                 result = by_peak(result, examined, settings)
         except (InputError, np.linalg.LinAlgError):

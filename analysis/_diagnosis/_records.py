@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from ...fmu._common import POSITIVE, Floats, InputError, count, number
 from .._dva import check_window
+from ._findings import alert_rank
 
 if TYPE_CHECKING:
     import polars
@@ -36,7 +37,7 @@ class Settings:
     window_V: Interval | None = None
 
     def __post_init__(self) -> None:
-        count("the number of cells in a group", self.cells, MOST_CELLS, least=2)
+        count("the number of cells in a group", self.cells, MOST_CELLS, least=1)
         if self.method not in ("curve", "peak"):
             raise InputError(f"the method is 'curve' or 'peak', not {self.method!r}")
         number("the imbalance limit", self.imbalance_limit, (1 + 1e-9, 10, "above 1 and up to 10"))
@@ -214,12 +215,13 @@ def summary(result: Diagnosis) -> dict[str, Any]:
 def ranked(results: Iterable[Diagnosis]) -> list[Diagnosis]:
     """Those that most need attention first."""
 
-    def urgency(result: Diagnosis) -> tuple[bool, int, float, float]:
+    def urgency(result: Diagnosis) -> tuple[int, bool, int, float, float]:
         # What is proved counts, since the estimate of a faint imbalance is mostly noise.
         imbalance, capacity = result.imbalance_interval, result.capacity_ratio_interval
         # A cell that is 20 % smaller is about as bad as one with twice the resistance.
         spread = max(imbalance[0] if imbalance else 1, capacity[1] ** -3 if capacity else 1)
         order = ("imbalanced", "inconclusive", "balanced").index(result.verdict)
-        return not result.alerts, order, -round(spread, 2), result.relative_capacity or 1
+        alert = alert_rank(result.group, result.alerts, result.advice)
+        return *alert, order, -round(spread, 2), result.relative_capacity or 1
 
     return sorted(results, key=urgency)

@@ -204,7 +204,7 @@ def test_runs_are_diagnosed_under_the_names_given():
     [
         ({}, "nothing to compare with"),
         ({"chemistry": "lfp"}, "neither a file nor"),
-        ({**NMC, "cells": 1}, "cells in a group must be a whole number from 2 to 1000"),
+        ({**NMC, "cells": 0}, "cells in a group must be a whole number from 1 to 1000"),
         ({**NMC, "imbalance_limit": float("nan")}, "imbalance limit"),
         ({**NMC, "capacity_limit": 5}, "0.05 for 5 %"),
         ({**NMC, "method": "peak", "cells": 4}, "only pairs"),
