@@ -120,7 +120,7 @@ def test_a_limit_without_warning_is_located_by_running_again(
 def test_a_limit_just_before_a_failure_is_located_and_one_after_it_is_not(without_states):
     run = simulate(without_states, Step(current_A=-1, min_V=2.91), period_s=5000)
     assert run.time_s[-1] == pytest.approx(3564, abs=1e-3)
-    with pytest.raises(InputError, match="failed|empty"):
+    with pytest.raises(InputError, match=r"failed|empty"):
         simulate(without_states, Step(current_A=-1, min_V=2.8), period_s=5000)
 
 
