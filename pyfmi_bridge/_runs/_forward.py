@@ -60,7 +60,8 @@ class ForwardRun:
 
     def _locate(self, times: Floats, currents: Floats, limits: Sequence[Limit]) -> Samples | None:
         """None if the FMU passes a limit in one long step, but not in short ones."""
-        pace, tables, k = _Pace(limits), [], 0
+        pace, k = _Pace(limits), 0
+        tables: list[Floats] = []
         while k < times.size:
             now = self._now()
             if now >= pace.outside:
@@ -73,7 +74,7 @@ class ForwardRun:
                 time, table, limit = self._follow(stops, held, limits)
             except SimulationError:  # A limit may lie before the failure.
                 inside = self._now()
-                outside = stops[min(np.searchsorted(stops, inside, "right"), stops.size - 1)]
+                outside = min(stops[stops > inside], default=inside)
                 if outside - inside <= _LOCATED_S:
                     raise
             else:
