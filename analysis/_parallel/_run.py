@@ -64,6 +64,19 @@ class Fleet:
             count("the number of workers", self.workers, most)
 
 
+class OnDemand(Sequence[Any]):
+    """Cases that are made from their keys only as they are handed out, such as files' contents."""
+
+    def __init__(self, make: Callable[[Any], Any], keys: Sequence[Any]) -> None:
+        self._make, self._keys = make, keys
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._make(self._keys[index])
+
+
 class _Ledger:
     """The results so far, the cases still to hand out, and what one case costs."""
 
@@ -73,6 +86,9 @@ class _Ledger:
         self.keep = keep
         self.advance: Callable[[int], None] = lambda _: None
         self.case_s: float | None = None
+        self.consume: Callable[[int, Any], None] | None = None
+        self._finished: set[int] = set()
+        self._consumed = 0
 
     def record(self, indices: Sequence[int], results: Sequence[Any]) -> None:
         finished = list(zip(indices, results, strict=True))
@@ -81,6 +97,13 @@ class _Ledger:
         # Failures are not kept, so that a resumed study tries them again.
         if kept := [pair for pair in finished if not isinstance(pair[1], Failure)]:
             self.keep(kept)
+        if self.consume:
+            self._finished.update(indices)
+            while (index := self._consumed) in self._finished:
+                self._finished.remove(index)
+                self._consumed += 1
+                result, self.results[index] = self.results[index], None
+                self.consume(index, result)
         self.advance(len(finished))
 
     def next_batch(self, workers: int) -> list[int]:
@@ -101,12 +124,14 @@ def run_cases(
     models: Iterable[tuple[int, Chemistry]] = (),
     benches: Iterable[Buildable] = (),
     study: Study | None = None,
+    consume: Callable[[int, Result | Failure], None] | None = None,
 ) -> list[Result | Failure]:
     """Return ``function(case)`` for each case, in order, with a `Failure` where that failed.
 
     ``function`` and the cases must pickle. ``models`` lists the cell counts and chemistries that
     the function simulates, whose FMUs travel to the workers, as do those of any other ``benches``.
-    ``study`` identifies a checkpoint.
+    ``study`` identifies a checkpoint. Work without one may name ``consume``, which then takes each
+    case's number and result in order, so that none is held to the end or returned.
     """
     fleet = fleet or Fleet()
     count("the number of cases", len(cases), MOST_CASES, least=0)
@@ -114,6 +139,7 @@ def run_cases(
     with ExitStack() as stack:
         if fleet.checkpoint is None:
             ledger = _Ledger(len(cases), {})
+            ledger.consume = consume
         elif study is None:
             raise InputError("this work cannot be kept in a checkpoint")
         else:
