@@ -1,0 +1,12 @@
+from ._blocks import CAPACITY as CAPACITY
+from ._blocks import CHARGE as CHARGE
+from ._blocks import DISTORTION as DISTORTION
+from ._blocks import OFFSET as OFFSET
+from ._blocks import RESISTANCE as RESISTANCE
+from ._compare import CURVE_POINTS as CURVE_POINTS
+from ._compare import FEWEST_GROUPS as FEWEST_GROUPS
+from ._compare import Comparison as Comparison
+from ._compare import compare as compare
+from ._rows import Rows as Rows
+from ._rows import median_of_known as median_of_known
+from ._rows import stretches as stretches
