@@ -1,0 +1,11 @@
+from ._entries import EPOCH as EPOCH
+from ._intake import Tally as Tally
+from ._records import SURE as SURE
+from ._records import Assessment as Assessment
+from ._records import Fault as Fault
+from ._records import Trends as Trends
+from ._records import Urgency as Urgency
+from ._series import DAY_S as DAY_S
+from ._signatures import LIMITS as LIMITS
+from ._signatures import Kind as Kind
+from ._watch import watch as watch
