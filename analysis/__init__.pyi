@@ -12,7 +12,10 @@ from ._dva import estimate_product as estimate_product
 from ._dva import find_peak as find_peak
 from ._fitting import Fit as Fit
 from ._fitting import fit as fit
+from ._monitor import monitor as monitor
 from ._output import write_report as write_report
+from ._output._health import Finding as Finding
+from ._output._health import Health as Health
 from ._parallel import Fleet as Fleet
 from ._reading import Alert as Alert
 from ._reading import Charge as Charge

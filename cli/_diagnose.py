@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import argparse
 import json
-import shutil
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 
 from ..analysis import _diagnosis, _output
-from ..fmu._common import InputError, check_output, printable
+from ..fmu._common import printable
 from ._chemistry import add_chemistry_arguments, chemistry_inputs
 from ._features import add_window_argument
-from ._inputs import Batch, add_input_arguments, discharge_choice, options_from
+from ._inputs import Batch, add_input_arguments, discharge_choice, option_inputs, options_from
+from ._outputs import add_output_arguments, check_table_and_report, print_answer
 from ._workers import add_worker_arguments, fleet_from
 
 _LIMITS = (
@@ -40,9 +39,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="fit the whole log (the default), or use one dV/dQ peak as the paper does",
     )
     add_window_argument(parser, "find it; for --method peak")
-    add("-o", "--output", metavar="FILE.csv", help="write a row for each result")
-    add("--report", metavar="FILE.html", help="write one self-contained HTML page")
-    add("--json", action="store_true", help="write one JSON object")
+    add_output_arguments(parser, "result")
+    add("--caveats", action="store_true", help="also print how sure the verdicts are")
     add("--parameters", metavar="FILE", help="a good cell's cell.toml or BPX file")
     add_chemistry_arguments(parser, simulating=False)
     add = parser.add_argument_group("the verdict").add_argument
@@ -71,8 +69,13 @@ def run(args: argparse.Namespace) -> int:
     )
     options, batch = options_from(args), Batch()
     files, skipped = _diagnosis.with_folders_listed(args.files, options, args.reference)
-    inputs = [*files, *chemistry_inputs(args), *filter(None, [args.parameters])]
-    _check_outputs(args, inputs)
+    inputs = [
+        *files,
+        *chemistry_inputs(args),
+        *option_inputs(args),
+        *filter(None, [args.parameters]),
+    ]
+    outputs = check_table_and_report(args, inputs)
     skipped = _without_own_files(skipped, args)
     for file, why in skipped.items():
         print(printable(f"paracell: skipped {file}: {why}"), file=sys.stderr)
@@ -104,20 +107,8 @@ def run(args: argparse.Namespace) -> int:
         }
         print(json.dumps(answer, indent=2, allow_nan=False))
     elif results:
-        width = min(max(shutil.get_terminal_size().columns, 60), 100)
-        print(*_output.terminal_lines(results, width), sep="\n")
-        if written := " and ".join(filter(None, (args.output, args.report))):
-            print(printable(f"Wrote {written}"))
+        print_answer(lambda width: _output.terminal_lines(results, width, args.caveats), outputs)
     return batch.status if all(failure.bad_input for _, failure in failures) else 1
-
-
-def _check_outputs(args: argparse.Namespace, inputs: Sequence[str]) -> None:
-    for path, kind, suffixes in (
-        (args.output, "table", (".csv",)),
-        (args.report, "report", (".html", ".htm")),
-    ):
-        if path is not None and check_output(path, inputs).suffix.lower() not in suffixes:
-            raise InputError(f"{path}: the {kind}'s name must end in {suffixes[0]}")
 
 
 def _without_own_files(skipped: dict[str, str], args: argparse.Namespace) -> dict[str, str]:

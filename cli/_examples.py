@@ -2,6 +2,7 @@
 
 EXAMPLES = {
     "": """
+  paracell monitor logs --cells 4 --history van.sqlite --report report.html
   paracell diagnose logs --reference good.csv -o table.csv --report report.html
   paracell fit good.csv -o cell.toml
   paracell diagnose --help""",
@@ -12,6 +13,15 @@ EXAMPLES = {
     paracell diagnose "logs/*.csv" --parameters cell.toml --cells 3
   The groups of one module against each other, for a script:
     paracell diagnose module.csv --json""",
+    "monitor": """
+  Months of one pack's logs:
+    paracell monitor logs --cells 4 --report report.html
+  Each night, only the new log:
+    paracell monitor today.csv --cells 4 --history van.sqlite --json
+  After a repair:
+    paracell monitor --cells 4 --history van.sqlite --repaired cell08_mV 2026-05-20
+  A folder with a sub-folder for each pack:
+    paracell monitor depot --fleet --cells 4 -o findings.csv""",
     "inspect": """
   Check the columns, the units and the sign before you trust a result:
     paracell inspect module.csv

@@ -21,6 +21,7 @@ COMMANDS = {
     "features": "measure the dV/dQ peak of a discharge or a charge",
     "fit": "fit a cell's parameters to its cycler files",
     "diagnose": "tell whether a parallel group is imbalanced",
+    "monitor": "find the groups that change over months of a pack's logs",
     "sweep": "map the peak's features over capacity and resistance ratios",
     "montecarlo": "study random cell-to-cell spread",
     "paper": "redraw the figures of Wong et al. (2024) and check their claims",

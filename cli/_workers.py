@@ -1,4 +1,4 @@
-"""The flags that say where many cases run, shared by sweep, montecarlo and diagnose."""
+"""The flags that say where many cases run, shared by the commands that have many."""
 
 import argparse
 import sys
@@ -10,7 +10,7 @@ from ..analysis import _parallel
 from ..fmu._common import InputError, check_output
 
 
-def add_worker_arguments(parser: argparse.ArgumentParser) -> None:
+def add_worker_arguments(parser: argparse.ArgumentParser, checkpoint: bool = True) -> None:
     group = parser.add_argument_group("workers")
     where = group.add_mutually_exclusive_group()
     where.add_argument(
@@ -22,9 +22,11 @@ def add_worker_arguments(parser: argparse.ArgumentParser) -> None:
     where.add_argument(
         "--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler"
     )
-    group.add_argument(
-        "--checkpoint", metavar="FILE", help="keep finished results here, and resume from them"
-    )
+    parser.set_defaults(checkpoint=None)
+    if checkpoint:
+        group.add_argument(
+            "--checkpoint", metavar="FILE", help="keep finished results here, and resume from them"
+        )
 
 
 @contextmanager

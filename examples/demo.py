@@ -1,4 +1,4 @@
-"""Measure the paper's pair, then go from a simulated module's logs to a verdict and a report.
+"""Measure the paper's pair, diagnose a simulated module, and monitor a simulated pack.
 
 Usage: python examples/demo.py FOLDER
 """
@@ -8,6 +8,7 @@ from contextlib import chdir
 from pathlib import Path
 
 from matplotlib.figure import Figure
+from sample_history import write_history
 from sample_logs import write_samples
 
 from paracell import cli
@@ -17,7 +18,10 @@ from paracell.pyfmi_bridge import discharge
 
 PAIRS = {"60 + 60 Ah": [60, 60], "80 + 40 Ah": [80, 40]}
 LINES = ({"color": "#666666", "linestyle": "--"}, {"color": "#D55E00"})
-COMMAND = "diagnose logs --reference good.csv -o table.csv --report report.html"
+DIAGNOSE = (
+    "diagnose logs/module_2026-06-15.csv --reference good.csv -o table.csv --report report.html"
+)
+MONITOR = "monitor van --cells 4 --report health.html"
 
 
 def measure_the_papers_pair(folder: Path) -> None:
@@ -53,18 +57,21 @@ def measure_the_papers_pair(folder: Path) -> None:
     print(f"Wrote pair.fmu, pair.csv and pair.png to {folder}\n")
 
 
-def diagnose_a_module(folder: Path) -> int:
-    print("A simulated module of six pairs, with a bad weld in V3 and a weak cell in V6")
-    write_samples(folder)
-    print(f"$ paracell {COMMAND}", flush=True)
+def run_command(folder: Path, command: str) -> None:
+    print(f"$ paracell {command}", flush=True)
     with chdir(folder):
-        return cli.main(COMMAND.split())
+        if status := cli.main(command.split()):
+            sys.exit(status)
 
 
 if __name__ == "__main__":
     target = Path(sys.argv[1] if len(sys.argv) > 1 else "out")
     target.mkdir(parents=True, exist_ok=True)
     measure_the_papers_pair(target)
-    if status := diagnose_a_module(target):
-        sys.exit(status)
-    print(f"\nOpen {target / 'report.html'} in a browser.")
+    print("A simulated module of six pairs, with a bad weld in V3 and a weak cell in V6")
+    write_samples(target)
+    run_command(target, DIAGNOSE)
+    print("\nSix weeks of a simulated pack: a leak in V2, a bad weld in V5, a lost cell in V7")
+    write_history(target)
+    run_command(target, MONITOR)
+    print(f"\nOpen {target / 'health.html'} and {target / 'report.html'} in a browser.")

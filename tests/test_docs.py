@@ -114,7 +114,7 @@ def readers_folder(once, tmp_path, monkeypatch):
         monkeypatch.setattr(module, "diagnose_each", diagnose_each)
 
 
-LONG = {"module.md", "paper.md", "vehicle.md", "cells.md", "studies.md"}
+LONG = {"monitor.md", "module.md", "paper.md", "vehicle.md", "cells.md", "studies.md"}
 
 
 @pytest.mark.usefixtures("readers_folder")
@@ -136,14 +136,16 @@ def test_the_commands_and_snippets_run_and_print_what_they_say(page, request):
         run_block(block, names)
 
 
+@pytest.mark.long
 @pytest.mark.usefixtures("readers_folder")
-def test_the_demo_recovers_the_papers_product_and_finds_both_faults_of_the_module():
+def test_the_demo_recovers_the_papers_product_and_finds_the_faults_that_were_simulated():
     printed = run_command("python examples/demo.py out")
     assert "estimated product 0.50 (truly 0.50)" in printed
     assert "60 + 60 Ah: balanced" in printed and "80 + 40 Ah: imbalanced" in printed
     rows = csv.DictReader(Path("out/table.csv").read_text("utf-8").splitlines())
     faults = [(row["group"], row["cause"]) for row in rows if row["verdict"] != "balanced"]
-    assert faults == [("V3", "high resistance"), ("V3", "high resistance"), ("V6", "lost lithium")]
+    assert faults == [("V3", "high resistance"), ("V6", "lost lithium")]
+    assert "3 findings in 8 groups" in Path("out/health.html").read_text("utf-8")
     assert "2 of 6 groups need attention" in Path("out/report.html").read_text("utf-8")
     assert all(Path("out", f"pair.{kind}").is_file() for kind in ("fmu", "csv", "png"))
 

@@ -1,16 +1,12 @@
 """One self-contained HTML page: what to do, all groups at a glance, and each one's evidence."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import date
-from importlib.metadata import version
 from itertools import groupby
 from typing import Any
 
 from ...fmu._common import (
     InputError,
     StrPath,
-    atomic_output,
-    fill_template,
     printable,
     said_once,
     span_text,
@@ -19,7 +15,7 @@ from .._diagnosis import BLIND_SPOT, Diagnosis, Settings
 from .._diagnosis._views import (
     COLUMNS,
     STATUSES,
-    History,
+    Group,
     by_module,
     evidence_panels,
     facts_of,
@@ -28,7 +24,8 @@ from .._diagnosis._views import (
     outcome_of,
     status_of,
 )
-from ._svg import CURVE_SIZE, curves, overview, trend
+from ._svg import CURVE_SIZE, curves, overview
+from ._text import write_html
 
 _MOST_MODULES = 6
 _MOST_PRINTED = 12
@@ -65,7 +62,7 @@ def _shared_notes(results: Sequence[Diagnosis]) -> tuple[list[str], set[Any]]:
     return [*everywhere, *said], {*everywhere, *whole_files}
 
 
-def _evidence(group: History, result: Diagnosis, said: set[Any]) -> dict[str, Any]:
+def _evidence(result: Diagnosis, said: set[Any]) -> dict[str, Any]:
     """What opens for one result. It leaves out the sentences that the page has ``said`` for all."""
     sentences = []
     if result.verdict != "balanced" or result.excluded_resistance_ratio is None:
@@ -78,8 +75,6 @@ def _evidence(group: History, result: Diagnosis, said: set[Any]) -> dict[str, An
     if result.assumption and result.verdict != "balanced":
         facts.insert(-1, ("Assumed", result.assumption))
     return {
-        "day": group.day_of(result) if group.dates else None,
-        "standing": result is group.standing,
         "status": status_of(result),
         "alerts": result.alerts,
         "figures": figures_of(result),
@@ -89,7 +84,7 @@ def _evidence(group: History, result: Diagnosis, said: set[Any]) -> dict[str, An
     }
 
 
-def _modules(groups: Sequence[History]) -> list[str]:
+def _modules(groups: Sequence[Group]) -> list[str]:
     """Which positions each module has in the chart, if there are few enough to list."""
     runs = [
         f"{span_text(own[0][0], own[-1][0], '.0f')}: {name}"
@@ -112,24 +107,19 @@ def write_page(
     outcome, (notes, said) = outcome_of(results), _shared_notes(results)
     for sentences in ({one.reason for one in results}, {one.advice for one in results}):
         said |= sentences if len(sentences) == 1 else set()
-    standing = [group.standing for group in outcome.groups]
-    dated = [group for group in outcome.by_urgency if group.dates]
-    urgent = [group for group in outcome.by_urgency if status_of(group.standing) in STATUSES[:2]]
+    urgent = [group for group in outcome.by_urgency if status_of(group.result) in STATUSES[:2]]
     settings = (one._evidence.settings for one in results if one._evidence)
-    page = fill_template(
-        __package__,
+    write_html(
+        path,
+        inputs,
         "report.html",
         outcome=outcome,
         by_module=by_module,
         modules=_modules(outcome.groups),
         places={group: k for k, group in enumerate(outcome.groups, 1)},
         statuses=[status for status in STATUSES if status in map(status_of, results)],
-        overview=overview(outcome.groups, measures_of(standing)),
-        trend=dated and trend(dated, measures_of([r for g in dated for r in g.results])),
-        evidence={
-            group: [_evidence(group, result, said) for result in reversed(group.results)]
-            for group in outcome.groups
-        },
+        overview=overview(outcome.groups, measures_of(results)),
+        evidence={group: _evidence(group.result, said) for group in outcome.groups},
         printed=outcome.groups if len(outcome.groups) == 1 else urgent[:_MOST_PRINTED],
         columns=COLUMNS,
         curve_size=CURVE_SIZE,
@@ -140,19 +130,14 @@ def write_page(
         failed=failed,
         skipped=skipped,
         blind_spot=BLIND_SPOT,
-        version=version("paracell"),
-        today=date.today().isoformat(),
     )
-    page = page.replace(" % ", "\N{NO-BREAK SPACE}% ").replace(" %.", "\N{NO-BREAK SPACE}%.")
-    with atomic_output(path, inputs) as scratch:
-        scratch.write_text(page, encoding="utf-8", errors="backslashreplace")
 
 
 def write_report(results: Iterable[Diagnosis], path: StrPath) -> None:
     """Write one HTML page that needs no other file, script or network.
 
-    It says which groups need attention and what to do, charts all groups by position and over
-    their dates, and opens each group's evidence on demand.
+    It says which groups need attention and what to do, charts all groups by position, and opens
+    each group's evidence on demand.
 
     Parameters
     ----------

@@ -5,7 +5,6 @@ size. A chart of one group's curves is small, and scales as a whole.
 """
 
 from collections.abc import Sequence
-from datetime import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,14 +14,11 @@ from rich.cells import cell_len
 
 from ...fmu._common import Floats
 from .._diagnosis import Diagnosis, Interval
-from .._diagnosis._views import STATUSES, History, Measure, Panel, status_of
+from .._diagnosis._views import STATUSES, Group, Measure, Panel, status_of
 
 MEASURE_HEIGHT = 96
-TREND_HEIGHT = 130
 CURVE_SIZE = 600, 380
 """In units of half a pixel, so that whole numbers are fine enough."""
-_LABEL_HEIGHT = 13
-_MOST_LABELS = 6
 _NARROW_CHARACTERS = 36
 """As many as fit along an axis on a telephone. A wide screen has room for twice as many."""
 
@@ -31,15 +27,15 @@ class Mark(NamedTuple):
     x: float
     y: float
     status: str
-    group: History
+    group: Group
 
 
-def _ticks(span: Interval, most: int) -> list[tuple[float, str]]:
+def ticks(span: Interval, most: int) -> list[tuple[float, str]]:
     values = MaxNLocator(most, steps=[1, 2, 5, 10], min_n_ticks=2).tick_values(*span)
     return [(x, f"{round(x, 9) + 0:g}") for x in values if span[0] <= x <= span[1]]
 
 
-def _height(value: float, span: Interval, height: int) -> float:
+def height_of(value: float, span: Interval, height: int) -> float:
     """From the top, and within the chart."""
     return round(height * min(max((span[1] - value) / (span[1] - span[0]), 0), 1), 1)
 
@@ -49,8 +45,8 @@ def _frame(measure: Measure, height: int) -> dict[str, Any]:
     return {
         "title": measure.title,
         "height": height,
-        "ticks": [(_height(y, measure.span, height), text) for y, text in _ticks(measure.span, 4)],
-        "level": level and (_height(level[0], measure.span, height), level[1]),
+        "ticks": [(height_of(y, measure.span, height), text) for y, text in ticks(measure.span, 4)],
+        "level": level and (height_of(level[0], measure.span, height), level[1]),
     }
 
 
@@ -58,25 +54,25 @@ def _urgent_on_top(marks: list[Mark]) -> list[Mark]:
     return sorted(marks, key=lambda mark: -STATUSES.index(mark.status))
 
 
-def overview(groups: Sequence[History], measures: Sequence[Measure]) -> dict[str, Any]:
-    """Each group's standing result, by its position."""
+def overview(groups: Sequence[Group], measures: Sequence[Measure]) -> dict[str, Any]:
+    """Each group's result, by its position."""
     places = {group: round(100 * (k + 0.5) / len(groups), 2) for k, group in enumerate(groups)}
 
     def marks(heights: dict[Diagnosis, float]) -> list[Mark]:
-        shown = ((group, group.standing) for group in groups if group.standing in heights)
+        shown = ((group, group.result) for group in groups if group.result in heights)
         return _urgent_on_top([Mark(places[g], heights[r], status_of(r), g) for g, r in shown])
 
     panels = []
     for measure in measures:
-        y = {one: _height(x, measure.span, MEASURE_HEIGHT) for one, x in measure.values.items()}
+        y = {one: height_of(x, measure.span, MEASURE_HEIGHT) for one, x in measure.values.items()}
         bars = [
             (
                 places[group],
-                *(_height(end, measure.span, MEASURE_HEIGHT) for end in ends),
-                status_of(group.standing),
+                *(height_of(end, measure.span, MEASURE_HEIGHT) for end in ends),
+                status_of(group.result),
             )
             for group in groups
-            if (ends := measure.intervals.get(group.standing))
+            if (ends := measure.intervals.get(group.result))
         ]
         panels.append({**_frame(measure, MEASURE_HEIGHT), "marks": marks(y), "bars": bars})
     room = _NARROW_CHARACTERS // (2 + max(cell_len(group.tick) for group in groups))
@@ -84,66 +80,11 @@ def overview(groups: Sequence[History], measures: Sequence[Measure]) -> dict[str
     named = list(groups)[::step]
     return {
         "panels": panels,
-        "verdicts": marks({group.standing: 11 for group in groups}),
+        "verdicts": marks({group.result: 11 for group in groups}),
         "names": [
             (places[group], group.tick, len(named) > room and k % 2)
             for k, group in enumerate(named)
         ],
-    }
-
-
-def _spread(labels: list[tuple[float, str]]) -> list[tuple[float, str]]:
-    """Labels moved down until none overlaps the one above it."""
-    placed: list[tuple[float, str]] = []
-    for y, text in sorted(labels):
-        placed.append((max(y, placed[-1][0] + _LABEL_HEIGHT) if placed else y, text))
-    return placed
-
-
-def trend(by_urgency: Sequence[History], measures: Sequence[Measure]) -> dict[str, Any]:
-    """A line over the dates for each group. The most urgent are drawn boldly, and named."""
-    dates = sorted({date for group in by_urgency for date in group.dates})
-
-    def place(date: datetime) -> float:
-        return round(4 + 92 * ((date - dates[0]) / (dates[-1] - dates[0])), 2)
-
-    panels = []
-    for measure in measures:
-        lines, bars, labels = [], [], list[tuple[float, str]]()
-        for group in by_urgency:
-            marks = [
-                Mark(
-                    place(date),
-                    _height(measure.values[one], measure.span, TREND_HEIGHT),
-                    status_of(one),
-                    group,
-                )
-                for one, date in zip(group.results, group.dates, strict=True)
-                if one in measure.values
-            ]
-            urgent = any(mark.status in STATUSES[:2] for mark in marks)
-            lines.append((urgent, marks))
-            bars += [
-                (place(date), *(_height(end, measure.span, TREND_HEIGHT) for end in ends))
-                for one, date in zip(group.results, group.dates, strict=True)
-                if one.verdict == "imbalanced" and (ends := measure.intervals.get(one))
-            ]
-            if urgent and len(labels) < _MOST_LABELS:
-                labels.append((marks[-1].y, group.tick))
-        lines.reverse()
-        panels.append(
-            {
-                **_frame(measure, TREND_HEIGHT),
-                "lines": lines,
-                "bars": bars,
-                "labels": _spread(labels),
-            }
-        )
-    form = "%Y-%m-%d" if dates[0].date() < dates[-1].date() else "%H:%M"
-    return {
-        "panels": panels,
-        "places": [place(date) for date in dates],
-        "ends": [format(date, form) for date in (dates[0], dates[-1])],
     }
 
 
@@ -164,8 +105,8 @@ def curves(panel: Panel) -> dict[str, Any]:
     return {
         "title": panel.title,
         "x_title": panel.x_title,
-        "x_ticks": [(round((x - first) * across), text) for x, text in _ticks((first, last), 6)],
-        "y_ticks": [(round((high - y) * down), text) for y, text in _ticks(panel.span, 5)],
+        "x_ticks": [(round((x - first) * across), text) for x, text in ticks((first, last), 6)],
+        "y_ticks": [(round((high - y) * down), text) for y, text in ticks(panel.span, 5)],
         "lines": [
             (
                 line.label,

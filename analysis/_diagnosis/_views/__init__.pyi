@@ -1,9 +1,9 @@
 from ._curves import Panel as Panel
 from ._curves import evidence_panels as evidence_panels
-from ._histories import History as History
-from ._histories import by_module as by_module
-from ._histories import histories_of as histories_of
-from ._histories import listed_names as listed_names
+from ._groups import Group as Group
+from ._groups import by_module as by_module
+from ._groups import groups_of as groups_of
+from ._groups import listed_names as listed_names
 from ._measures import Measure as Measure
 from ._measures import measures_of as measures_of
 from ._notebook import results_frame as results_frame

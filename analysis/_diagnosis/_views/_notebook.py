@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ....fmu._common import html_view
 from .. import Diagnosis, Interval, summary
-from ._histories import listed_names
+from ._groups import listed_names
 from ._outcome import outcome_of
 from ._wording import COLUMNS, facts_of, figures_of, ranked_table, short_names, status_of
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ....fmu._common import said_once, span_text
 from .. import Diagnosis, Settings, ranked
-from ._histories import History, histories_of
+from ._groups import Group, groups_of
 from ._wording import STATUSES, Status, status_of
 
 
@@ -16,20 +16,22 @@ class Action:
 
     status: Status
     advice: str
-    groups: list[History]
-    findings: dict[str, list[History]]
+    groups: list[Group]
+    findings: dict[str, list[Group]]
 
 
 @dataclass(frozen=True)
 class Outcome:
     """``groups`` are in the order of their positions. All else has the most urgent first."""
 
-    groups: list[History]
-    by_urgency: list[History]
+    groups: list[Group]
+    by_urgency: list[Group]
     headline: str
     tally: str
     actions: list[Action]
     certainty: list[str]
+    repeated: bool
+    """Whether several files have the same channels, as the logs of one pack do."""
 
 
 def _headline(counts: Counter[Status]) -> str:
@@ -51,23 +53,8 @@ def _tally(counts: Counter[Status]) -> str:
     return ", ".join(f"{counts[status]} {words[status]}" for status in STATUSES if counts[status])
 
 
-def _course(group: History) -> str:
-    """How the standing result relates to the group's other logs."""
-    standing, latest = group.standing, group.results[-1]
-    if standing is not latest:
-        return f"That was on {group.day_of(standing)}; the later log is inconclusive."
-    earlier = [one for one in group.results[:-1] if status_of(one) != "inconclusive"]
-    if not earlier:
-        return ""
-    if faulty := [one for one in earlier if status_of(one) != "balanced"]:
-        state = "had an alert" if faulty[0].alerts else "was imbalanced"
-        when = "as early as" if status_of(faulty[0]) == status_of(standing) else "on"
-        return f"It {state} {when} {group.day_of(faulty[0])}."
-    return f"It was still balanced on {group.day_of(earlier[-1])}."
-
-
-def _finding(group: History) -> str:
-    result = group.standing
+def _finding(group: Group) -> str:
+    result = group.result
     said = [*result.alerts]
     if not result.alerts or result.verdict == "imbalanced":
         said.append(result.reason)
@@ -77,23 +64,16 @@ def _finding(group: History) -> str:
             said.append(
                 f"The 95 % interval of its lost capacity is {span_text(low, high, '.0f', '%')}."
             )
-    if status_of(result) != "inconclusive":
-        said.append(_course(group))
     return " ".join(filter(None, said))
 
 
-def _actions(by_urgency: Sequence[History], by_position: Sequence[History]) -> Iterator[Action]:
+def _actions(by_urgency: Sequence[Group], by_position: Sequence[Group]) -> Iterator[Action]:
     for status in STATUSES:
         ordered = by_position if status == "balanced" else by_urgency
-        groups = [group for group in ordered if status_of(group.standing) == status]
-        if status == "balanced":
-            cleared = [g for g in groups if {"alert", "imbalanced"} & {*map(status_of, g.results)}]
-            if cleared:
-                advice = "Confirm that this was repaired: an earlier log shows a fault."
-                yield Action(status, advice, cleared, said_once((_course(g), g) for g in cleared))
-        advised = ((g.standing.advice, g) for g in groups if g.standing.advice)
+        groups = [group for group in ordered if status_of(group.result) == status]
+        advised = ((g.result.advice, g) for g in groups if g.result.advice)
         for advice, members in said_once(advised).items():
-            findings: dict[str, list[History]] = {}
+            findings: dict[str, list[Group]] = {}
             for group in members if status != "balanced" else ():
                 findings.setdefault(_finding(group), []).append(group)
             yield Action(status, advice, members, findings)
@@ -152,9 +132,8 @@ def _certainty(results: Sequence[Diagnosis]) -> Iterator[str]:
 
 
 def outcome_of(results: Sequence[Diagnosis]) -> Outcome:
-    """A group that was logged on several dates counts once, by its standing result."""
-    groups = histories_of(results)
-    owner = {group.standing: group for group in groups}
+    groups = groups_of(results)
+    owner = {group.result: group for group in groups}
     by_urgency = [owner[result] for result in ranked(owner)]
     counts = Counter(map(status_of, owner))
     return Outcome(
@@ -163,5 +142,6 @@ def outcome_of(results: Sequence[Diagnosis]) -> Outcome:
         _headline(counts),
         _tally(counts),
         list(_actions(by_urgency, groups)),
-        list(_certainty(list(owner))),
+        list(_certainty(results)),
+        len(set(labels := [group.label for group in groups if group.module])) < len(labels),
     )

@@ -40,7 +40,7 @@ def test_the_table_ranks_the_worst_first_and_a_bad_file_stops_nothing(cli, files
     assert "absent.csv" in outcome.err
     rows = [line.split()[:2] for line in outcome.out.splitlines()[1:3]]
     assert rows == [["loose.csv", "imbalanced"], ["good.csv", "balanced"]]
-    assert "Blind spot" in outcome.out
+    assert "Blind spot" not in outcome.out and "--caveats" in outcome.out
 
 
 def test_a_folder_gives_a_table_and_a_report_and_its_other_files_are_named(cli, files, tmp_path):
@@ -82,7 +82,7 @@ def test_python_takes_a_folder_and_warns_of_what_it_skips(files, tmp_path):
 
 
 def test_one_group_is_described_in_full(cli, files):
-    out = cli("diagnose", files[1], *NMC).out
+    out = cli("diagnose", files[1], *NMC, "--caveats").out
     for label in ("Imbalance", "Highest cell current", "RMS residual", "Advice", "Blind spot"):
         assert label in out
 

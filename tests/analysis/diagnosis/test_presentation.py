@@ -5,7 +5,7 @@ from made_up_results import DEEPER, INSPECT, REPLACE, large_module, module, resu
 from pictures import assert_no_legend_covers_data, legend_labels
 
 from paracell.analysis._diagnosis import Diagnoses, summary
-from paracell.analysis._diagnosis._views import evidence_panels, histories_of, outcome_of
+from paracell.analysis._diagnosis._views import evidence_panels, groups_of, outcome_of
 from paracell.fmu import InputError
 
 JANUARY, JUNE = "2026-01-12T09:00:00", "2026-06-15T09:00:00"
@@ -53,45 +53,24 @@ def test_an_interval_is_said_to_exceed_a_limit_only_if_it_does(lowest, largest_c
     assert more == [said]
 
 
-@pytest.mark.parametrize(
-    ("logs", "groups"),
-    [
-        ([("jan.csv", JANUARY), ("jun.csv", JUNE)], 4),
-        ([("rig_2026-01-12.csv", None), ("rig_2026-06-15.csv", None)], 4),
-        ([("20260112/a.csv", None), ("20260615/a.csv", None)], 4),
-        ([("a_week1.csv", JANUARY), ("a_week23.csv", JUNE), ("b_week1.csv", JANUARY)], 8),
-        ([("module1.csv", JANUARY), ("module2.csv", JUNE)], 8),
-        ([("pack_A.csv", JANUARY), ("pack_B.csv", JUNE)], 8),
-        ([("left.csv", JUNE), ("right.csv", "2026-06-15T15:00:00")], 8),
-        ([("first.csv", None), ("second.csv", None)], 8),
-    ],
-)
-def test_logs_are_one_modules_only_if_their_dates_and_names_allow_it(logs, groups):
-    results = [one for source, date in logs for one in module(4, source, date)]
-    histories = histories_of(results)
-    assert len({history.name for history in histories}) == len(histories) == groups
-    assert sum(len(history.results) for history in histories) == len(results)
+def test_each_log_of_a_module_counts_by_itself_so_that_no_fault_is_hidden():
+    later = module(4, "jun.csv", JUNE, V3="weak")
+    outcome = outcome_of([*later, *module(4, "jan.csv", JANUARY, V1="contact")])
+    named = {group.name for action in outcome.actions[:2] for group in action.groups}
+    assert outcome.headline == "2 of 8 groups need attention"
+    assert named == {"V3 in jun.csv", "V1 in jan.csv"}
+    assert outcome.repeated and not outcome_of(later).repeated
 
 
 def test_single_groups_tested_on_different_days_stay_apart():
     results = [result(group=None, source=f"pair{k}.csv", date=f"2026-01-0{k}") for k in (1, 2)]
-    assert [history.name for history in histories_of(results)] == ["pair1.csv", "pair2.csv"]
+    assert [history.name for history in groups_of(results)] == ["pair1.csv", "pair2.csv"]
 
 
 def test_a_name_too_wide_for_an_axis_gives_way_to_its_position():
     for names, ticks in (("电压1 电压2", "电压1 电压2"), ("电压セル1 电压セル2", "1 2")):
-        histories = histories_of([result(group=name) for name in names.split()])
+        histories = groups_of([result(group=name) for name in names.split()])
         assert [history.tick for history in histories] == ticks.split()
-
-
-def test_the_latest_log_counts_but_no_earlier_fault_is_hidden():
-    later = module(4, "jun.csv", JUNE, V2="open", V3="weak")
-    outcome = outcome_of([*later, *module(4, "jan.csv", JANUARY, V1="contact", V2="contact")])
-    said = {action.groups[0].name: " ".join(action.findings) for action in outcome.actions}
-    assert outcome.headline == "2 of 4 groups need attention"
-    assert "was imbalanced on 2026-01-12" in said["V1"]
-    assert "the later log is inconclusive" in said["V2"]
-    assert "still balanced on 2026-01-12" in said["V3"]
 
 
 def test_dvdq_is_the_slope_of_the_steady_part_and_is_left_out_without_one():

@@ -69,17 +69,16 @@ def test_a_higher_resistance_is_drawn_higher_and_at_its_position(page):
     assert min(marks, key=lambda mark: float(mark[2]))[:2] == ("imbalanced", "62.5")
 
 
-def test_a_trend_needs_dates_and_shows_every_log(page):
-    assert "Trend" not in page([*module(3, "a.csv"), *module(3, "b.csv")])
-    html = page([*module(3, "m_2026-06-15.csv", V2="weak"), *module(3, "m_2026-01-12.csv")])
-    assert "<h2>Trend" in html and html.count('<details class="other">') == 3
-    assert html.index(">2026-01-12</text>") < html.index(">2026-06-15</text>")
+def test_several_logs_of_the_same_channels_are_dated_and_point_to_the_trend(page):
+    assert "paracell monitor" not in page(module(3, "a.csv"))
+    html = page([*module(3, "a.csv", "2026-06-15T08:00:00"), *module(3, "b.csv")])
+    assert "paracell monitor" in html and html.count(">2026-06-15<") == 3
 
 
 def test_groups_without_any_fit_still_get_a_page(page):
     assert "V1 reads 0 V" in page([result("dead")])
     dead = [one for day in "12" for one in module(2, f"2026-01-0{day}.csv", V1="dead", V2="dead")]
-    assert "2 of 2 groups need attention" in page(dead)
+    assert "4 of 4 groups need attention" in page(dead)
 
 
 def test_no_results_leave_no_file(tmp_path):

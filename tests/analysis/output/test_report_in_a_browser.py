@@ -12,7 +12,7 @@ pytestmark = pytest.mark.browser
 
 LONG = "Prüfstand_3/Modul_0815_nach_Vibration_und_Thermoschock_Wiederholung.csv"
 CASES = {
-    "trend": lambda: [
+    "two logs": lambda: [
         *module(8, "m_2026-01-12.csv", V3="contact"),
         *module(8, "m_2026-06-15.csv", V3="contact", V6="weak"),
     ],
@@ -82,9 +82,9 @@ def test_a_name_in_the_advice_opens_that_groups_evidence(opened):
 
 
 def test_a_printout_has_the_evidence_of_the_urgent_groups_on_few_pages(opened):
-    page = opened("trend")
+    page = opened("two logs")
     page.emulate_media(media="print")
     assert page.locator(".printed > .evidence").evaluate_all(
         "parts => parts.map(part => part.checkVisibility())"
-    ) == [True, True]
+    ) == [True, True, True]
     assert 1 <= len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) <= 3

@@ -1,0 +1,5 @@
+"""What `monitor` answers: its findings in words, as a table, as charts and as a page."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
