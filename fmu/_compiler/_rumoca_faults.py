@@ -22,6 +22,7 @@ _DROPPED = [
 _BARE_CALL = re.compile(
     r"(?!connect\b|Connections\.)[\w.]+\s*\(\s*\)\s*(?:annotation\s*\(\s*\)\s*)?;"
 )
+_BARE_MODIFIER = re.compile(r"\b(\w+)\s*=\s*([A-Za-z_][\w.]*)\s*[,)]")
 _SYNTAX_ERROR = re.compile(r"EP\d+\s+\S (.*)")
 _PANIC = re.compile(r'detail: "(.*?)".*?SourceId\((\d+)\), start: BytePos\((\d+)\)')
 _LAST_NAME = r"`(?:[^`]*\.)?(?P<name>\w+)(?:\[[^`.]*\])?`"
@@ -98,6 +99,10 @@ def refuse_what_was_lost(model: FlatModel, texts: dict[str, str]) -> None:
         construct = f"setting {name} in an extends-clause, as it is passed down two levels"
         advice = "make the extended model a component"
         lost.append((rf"\bextends\b[^;]*\b{re.escape(name)}\s*=", construct, advice))
+    for own, given in _shadowed(model, texts):
+        construct = f"{own}={given} in a component that has its own {given}"
+        pattern = rf"\b{own}\s*=\s*{re.escape(given)}\s*[,)]"
+        lost.append((pattern, construct, f"give your {given} another name"))
     for filename, text in texts.items():
         source = Outline(text)
         for pattern, construct, advice in lost:
@@ -109,6 +114,42 @@ def refuse_what_was_lost(model: FlatModel, texts: dict[str, str]) -> None:
         for keyword, start, end in (clause for body in bodies for clause in body.clauses):
             if not keyword and _BARE_CALL.fullmatch(source.top, start, end):
                 raise _refusal(filename, text, start, "calls without a result", "")
+
+
+def _shadowed(model: FlatModel, texts: dict[str, str]) -> set[tuple[str, str]]:
+    """The modifiers ``own=given`` that would miswire their component.
+
+    For its connections, rumoca looks such a bare name up inside the component first.
+    """
+    declarations = model.declarations
+    givens: dict[str, set[str]] = {}
+    for text in texts.values():
+        for own, given in _BARE_MODIFIER.findall(code_of(text)):
+            givens.setdefault(own, set()).add(given)
+
+    def value(name: str) -> object:
+        for _ in declarations:
+            binding = declarations[name].binding if name in declarations else None
+            if binding is None or binding.op != "name":
+                return binding.value if binding and not binding.args else name
+            name = binding.value
+        return name
+
+    def is_shadowed(name: str, owner: str, given: str) -> bool:
+        inner, outer = f"{owner}.{given}", f"{owner.rpartition('.')[0]}.{given}".lstrip(".")
+        if inner not in declarations or outer not in declarations:
+            return False
+        has_parts = (n.startswith(f"{owner}.") and "." in n[len(owner) + 1 :] for n in declarations)
+        return value(outer) == value(name) != value(inner) and any(has_parts)
+
+    return {
+        (own, given)
+        for name, item in declarations.items()
+        if item.type != "Real" and item.variability == "parameter"
+        for owner, _, own in [name.rpartition(".")]
+        for given in givens.get(own, ())
+        if is_shadowed(name, owner, given)
+    }
 
 
 def _refusal(filename: str, text: str, position: int, construct: str, advice: str) -> InputError:

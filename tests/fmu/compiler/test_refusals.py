@@ -1,5 +1,6 @@
 """The built-in compiler never ignores a construct. Each faulty line here is line 3 of its file."""
 
+import fmpy
 import pytest
 
 from paracell.fmu import InputError, export
@@ -70,6 +71,24 @@ def test_a_size_that_flattening_would_get_wrong_is_refused(tmp_path):
         model M extends Outer(n=3); end M;""")
     with pytest.raises(InputError, match=r"M\.mo:6: .*setting n .* a component"):
         export(tmp_path / "M.fmu", model=tmp_path / "M.mo")
+
+
+@pytest.mark.parametrize("annotation", ["", "annotation (Evaluate=true)"])
+def test_a_count_that_would_be_taken_from_the_components_namesake_is_refused(tmp_path, annotation):
+    def current(modifiers):
+        (tmp_path / "M.mo").write_text(f"""
+            connector Pin Real v; flow Real i; end Pin;
+            model Load Pin p; equation p.i = p.v; end Load;
+            model Source Pin p; equation p.v = 1; end Source;
+            model Bank parameter Integer wired = 1, n = 2; Source source; Load load[3];
+            equation for k in 1:wired loop connect(source.p, load[k].p); end for; end Bank;
+            model M parameter Integer n = 3 {annotation};
+              Bank bank({modifiers}); output Real i = -bank.source.p.i; end M;""")
+        return fmpy.simulate_fmu(export(tmp_path / "M.fmu", model=tmp_path / "M.mo"))["i"][0]
+
+    with pytest.raises(InputError, match=r"M\.mo:8: .*wired=n .* another name"):
+        current("wired=n")
+    assert current("wired=n, n=n") == 3
 
 
 def test_too_few_equations_are_refused(compile_model):
