@@ -1,6 +1,7 @@
 """Batteries between loads, chargers and contactors, against SciPy on the same equations.
 
-The models are in the sample data. Those named Msl* need the Standard Library on MODELICAPATH.
+The models are in the sample data. Those named Msl* take the Standard Library from OpenModelica,
+except for two chargers, which need version 4 on MODELICAPATH.
 """
 
 import os
@@ -17,7 +18,7 @@ from scipy.integrate import solve_ivp
 from paracell.fmu import export
 
 FOLDERS = filter(None, os.environ.get("MODELICAPATH", "").split(os.pathsep))
-HAS_MSL = any(any(Path(folder).glob("Modelica*/Electrical")) for folder in FOLDERS)
+HAS_MSL_4 = any(any(Path(folder).glob("Modelica*/Electrical/Batteries")) for folder in FOLDERS)
 R = 2e-3
 
 
@@ -97,15 +98,22 @@ TRUTHS = {
 STOP_TIMES = {"MslCharger": 3000, "MslLimPID": 3000}
 
 
+def needs_openmodelica(name):
+    return name.startswith("Msl") and name not in ("MslCharger", "MslLimPID")
+
+
 @pytest.fixture(scope="module")
-def exported(data, tmp_path_factory):
+def exported(request, data, tmp_path_factory):
     @cache
     def made(name):
-        if name.startswith("Msl") and not HAS_MSL:
-            pytest.skip("the Modelica Standard Library is not on MODELICAPATH")
+        if needs_openmodelica(name):
+            request.getfixturevalue("openmodelica")
+        elif name.startswith("Msl") and not HAS_MSL_4:
+            pytest.skip("version 4 of the Modelica Standard Library is not on MODELICAPATH")
         version = int(os.environ.get("PARACELL_FMI", 2 + len(name) % 2))
         target = tmp_path_factory.mktemp(name) / f"{name}.fmu"
-        fmu = export(target, model=data / "faults" / "models" / f"{name}.mo", fmi=version)
+        model = data / "faults" / "models" / f"{name}.mo"
+        fmu = export(target, model=model, fmi=version, compiler="builtin")
         assert validate_fmu(str(fmu)) == []
         return fmu
 
@@ -124,7 +132,10 @@ def simulate(request, exported):
     return run
 
 
-@pytest.mark.parametrize("name", TRUTHS)
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(n, marks=[pytest.mark.openmodelica] * needs_openmodelica(n)) for n in TRUTHS],
+)
 def test_voltage_and_current_match_the_independent_solution(simulate, name):
     run = simulate(name, stop_time=STOP_TIMES.get(name))
     voltage, current = solve(run["time"].round(9), *TRUTHS[name])
