@@ -26,6 +26,7 @@ class MadePack:
     faults: dict = field(default_factory=dict)
     groups: int = 8
     seed: int = 0
+    trips: int = 1
 
     def columns(self, day):
         """The time in s, the current and each group's voltage."""
@@ -42,6 +43,7 @@ class MadePack:
                 state[name][group - 1] += change
         drive = random.uniform(-18, 4, random.integers(110, 160))
         current = np.concatenate([drive, np.zeros(10), np.full(round(-drive.sum() / 7), 7.0)])
+        current = np.tile(current, self.trips)
         charge = (np.cumsum(current) - current / 2) * PERIOD_S / 3600 / CAPACITY_AH
         soc = 0.95 + state["charge"] + charge[:, None] / (1 + state["capacity"])
         # The season cools all the cells alike.

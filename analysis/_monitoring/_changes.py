@@ -84,12 +84,16 @@ class Verdict:
     @property
     def lasts(self) -> bool:
         """Whether the last few samples still show the change, or cannot tell."""
-        effect, recent = self.effect[-_RECENT:], slice(-_RECENT, None)
-        precision = self.track.precision(np.zeros_like(self.course))[recent]
-        weighted = (precision @ effect[..., None])[..., 0]
-        information = (weighted * effect).sum(axis=1) + 1e-12
-        shown = 1 + (weighted * self.residual[recent]).sum(axis=1) / information
-        return bool((shown + 2 * information**-0.5 > 0.3).any())
+        if not self.change:
+            return False
+        recent = slice(max(len(self.course) - _RECENT, self.change.onset), None)
+        today = self.track.signature[recent] @ self.change.size
+        # Student's weights would pass over just the samples that disagree.
+        precision = self.track.precision(self.effect)[recent]
+        weighted = (precision @ today[..., None])[..., 0]
+        information = (weighted * today).sum() + 1e-12
+        shown = (weighted * (self.effect + self.residual)[recent]).sum() / information
+        return bool(shown + information**-0.5 > 0.4)
 
 
 def judge(track: Track, hypotheses: Sequence[Hypothesis]) -> Verdict:
