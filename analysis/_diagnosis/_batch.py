@@ -10,7 +10,7 @@ from .._cells import HalfCells
 from .._fitting import CellModel, Trace, balance_half_cells
 from .._parallel import Failure, Fleet, one_thread, run_cases
 from .._reading import ReadOptions, Which, check_options
-from ._channels import Channel, channels_of, of_one_cell, without_fit
+from ._channels import Channel, NoReference, channels_of, of_one_cell, without_fit
 from ._checkpoints import study_of
 from ._choose import Known, choose
 from ._explanation import POOR_FIT_ADVICE
@@ -31,7 +31,7 @@ class Group:
     """One channel, with all that its diagnosis needs."""
 
     channel: Channel
-    against: Reference | HalfCells
+    against: Reference | HalfCells | NoReference
     context: Context
 
 
@@ -47,7 +47,7 @@ def _balanced_on(trace: Trace, half: HalfCells) -> Reference:
 class Job:
     """What is done to each case. Without ``curves``, results keep only their numbers."""
 
-    against: Reference | HalfCells
+    against: Reference | HalfCells | NoReference
     settings: Settings
     which: Which
     options: ReadOptions
@@ -64,7 +64,7 @@ class Job:
     def groups(self, test: Test) -> list[Group]:
         """The test's channels, each with what its neighbours tell."""
         against = self.against
-        if isinstance(against, HalfCells):
+        if not isinstance(against, Reference):
             return [Group(channel, against, Context()) for channel in channels_of(test, 298.15)]
         channels = channels_of(test, float(against.record["referenceTemperature"]))
         sound = {one: one.trace for one in channels if one.trace and not one.blank.alerts}
@@ -80,6 +80,8 @@ class Job:
     def diagnose(self, group: Group) -> list[Diagnosis]:
         """Whatever stands in the way of a fit becomes the reason for no verdict."""
         channel, against, settings = group.channel, group.against, self.settings
+        if isinstance(against, NoReference):
+            return [replace(against.record(channel.blank), cells=settings.cells)]
         name, notes = (
             (against.name, against.notes)
             if isinstance(against, Reference)
@@ -127,7 +129,7 @@ def diagnose_each(
     cases, options = cases_of(sources), check_options(options)
     against = choose(known, cases, which, options, bool(fleet and fleet.progress))
     job = Job(against, settings, which, options, curves)
-    name = against.name if isinstance(against, Reference) else _BY_HALF_CELLS
+    name = _BY_HALF_CELLS if isinstance(against, HalfCells) else against.name
     how = {"label": "Diagnosing", "benches": [FittedBench(1), FittedBench(2)]}
     if len(cases) == 1:
         tests = cases[0].tests(which, options)

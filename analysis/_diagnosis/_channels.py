@@ -62,6 +62,23 @@ def without_fit(blank: Diagnosis, reason: str, advice: str) -> Diagnosis:
     return replace(blank, reason=blank.reason or reason, advice=blank.advice or advice)
 
 
+@dataclass(frozen=True)
+class NoReference:
+    """The groups were to be compared with their median, which no cell fits. Their alerts stand."""
+
+    why: str
+    name: str = "nothing, as the typical group could not be fitted"
+
+    def record(self, blank: Diagnosis) -> Diagnosis:
+        """That of a group, which gets no verdict."""
+        return without_fit(
+            replace(blank, compared_with=self.name),
+            f"No group can serve as the reference: {self.why}.",
+            "Log a steady charge or discharge without gaps. Or run `paracell monitor`, which "
+            "compares the groups with each other and needs no model.",
+        )
+
+
 def of_one_cell(blank: Diagnosis, fitted: Diagnosis) -> Diagnosis:
     """The record of a single cell, which has no imbalance: only the totals of its fit."""
     blank = without_fit(

@@ -18,7 +18,7 @@ from .._fitting import STEPS, Source, Trace, calibrate, check_depth, check_misse
 from .._inference import Predict, Values
 from .._parallel import one_thread, progress_bar
 from .._reading import ReadOptions, Which
-from ._channels import channels_of
+from ._channels import NoReference, channels_of
 from ._neighbours import FEWEST_GROUPS, by_typicality
 from ._reference import Reference, from_calibration, from_cell, from_chemistry
 from ._sources import Case, Test, case_of
@@ -140,7 +140,6 @@ def _fitted(
     name: str, trace: Trace, half: HalfCells | None, known: Known, progress: bool
 ) -> Reference:
     """The cell that reproduces a trace. That takes seconds, so the cache keeps it."""
-    check_depth(trace)
     penalty = _stated_resistance(known.resistance_ohm, trace) if known.resistance_ohm else None
 
     def fit(folder: Path) -> None:
@@ -168,7 +167,7 @@ def _fitted(
 @one_thread()
 def choose(
     known: Known, cases: Sequence[Case], which: Which, options: ReadOptions, progress: bool
-) -> Reference | HalfCells:
+) -> Reference | HalfCells | NoReference:
     """The reference for every group or, if there is none, half-cell curves to balance on each."""
     if isinstance(known.parameters, Cell):
         return from_cell("the given cell", known.parameters)
@@ -195,4 +194,10 @@ def choose(
     typical = traces[by_typicality(traces)[0]]
     if half is None:
         notes += (_BY_LIBRARY,)
-    return replace(_fitted(name, typical, half, known, progress), notes=notes)
+    check_depth(typical)
+    try:
+        return replace(_fitted(name, typical, half, known, progress), notes=notes)
+    except InputError as error:
+        if known.reference is not None or known.resistance_ohm:
+            raise
+        return NoReference(str(error))

@@ -27,3 +27,13 @@ def test_a_single_cell_gets_its_totals_and_no_imbalance(data):
     (result,) = diagnose(cell, reference=cell, cells=1)
     assert (result.verdict, result.cells, result.imbalance) == ("inconclusive", 1, None)
     assert result.relative_capacity == pytest.approx(1, abs=0.02)
+
+
+@pytest.mark.long
+def test_a_log_that_no_cell_fits_gives_no_verdict_and_no_error(data):
+    results = diagnose(data / "field/car2.csv.gz", cells=1)
+    assert len(results) == 88
+    assert {(one.verdict, one.capacity_Ah, one.alerts) for one in results} == {
+        ("inconclusive", None, ())
+    }
+    assert "paracell monitor" in results[0].advice
