@@ -7,6 +7,7 @@ from ._derive import derive
 from ._graph import VARYING, Node, needs, walk
 from ._interface import Interface, Variable
 from ._program import Program, schedule, write_program
+from ._sensitivities import Linearisation
 from ._structure import decay_rates, dependency_masks, independent_blocks
 from ._system import System
 from ._tree import Function, Refusal, Span
@@ -19,6 +20,7 @@ def assemble(
     functions: dict[str, Function],
     show_locals: bool,
     place: Callable[[Span], str],
+    sensitivities: bool = False,
 ) -> tuple[Interface, str]:
     """The FMU's variables, and the C code that computes them."""
     graph = system.graph
@@ -54,7 +56,9 @@ def assemble(
 
     seeds = {leaf: graph.node("seed", (), leaf, VARYING) for leaf in (*states, *inputs)}
     tangents = derive(graph, nodes, seeds)
-    emitter = schedule(program, [*inputs, *parameters, *seeds.values()], tangents, functions)
+    linearised = Linearisation(program) if sensitivities else None
+    leaves = [*inputs, *parameters, *seeds.values()]
+    emitter = schedule(program, leaves, tangents, functions, linearised.needs if linearised else {})
     settable = {node: 1 << k for k, node in enumerate(nodes) if variables[k].start is not None}
     depends, initial = _dependencies(program, nodes, settable, first_state)
     interface = Interface(
@@ -71,7 +75,8 @@ def assemble(
         states=len(states),
         indicators=list(range(first_parameter - len(triggers.indicators), first_parameter)),
     )
-    return interface, write_program(program, emitter, functions, place)
+    code = write_program(program, emitter, functions, place)
+    return interface, code + (linearised.write(emitter, functions) if linearised else "")
 
 
 def _rank(variable: Variable) -> int:

@@ -20,6 +20,14 @@ def derive(graph: Graph, roots: Sequence[Node], seeds: dict[Node, Node]) -> list
     return [slopes[root] for root in roots]
 
 
+def partial(graph: Graph, node: Node, position: int, factor: Node) -> Node:
+    """The derivative of a node by one of its arguments, times a factor."""
+    unit = factor if node.op == "select" else graph.one  # The other branch may have no value.
+    seeds = [unit if k == position else graph.zero for k in range(len(node.args))]
+    derivative = _rule(graph, node, seeds)
+    return derivative if node.op == "select" else graph.mul(derivative, factor)
+
+
 def _moving_args(node: Node) -> Sequence[Node]:
     return node.args if node.level == VARYING and node.op != "frozen" else ()
 

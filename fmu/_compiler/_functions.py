@@ -30,7 +30,7 @@ def call(
 def write_functions(functions: dict[str, Function]) -> str:
     """Prototypes and definitions of all functions."""
     writers = [
-        _Writer(functions, function, tangent)
+        FunctionWriter(functions, function, tangent)
         for function in functions.values()
         for tangent in (False, True)
     ]
@@ -42,7 +42,9 @@ def _name(function: Function, tangent: bool) -> str:
     return f"{'df' if tangent else 'f'}_{c.identifier(function.name)}"
 
 
-class _Writer(Lowering):
+class FunctionWriter(Lowering):
+    """Writes one function in C or, with ``tangent``, its derivative by its real arguments."""
+
     def __init__(self, functions: dict[str, Function], function: Function, tangent: bool) -> None:
         super().__init__(Graph(), functions)
         self.function, self.tangent = function, tangent
@@ -132,9 +134,11 @@ class _Writer(Lowering):
             return
         if self.tangent:
             # The derivative comes first, as it reads the target's old value.
-            slope = derive(self.graph, [value], self.seeds)[0]
-            yield f"{self.seeds[target].value} = {self._real(slope)};"
+            yield f"{self.seeds[target].value} = {self._real(self._tangent(value))};"
         yield f"{target.value} = {self._real(value)};"
+
+    def _tangent(self, value: Node) -> Node:
+        return derive(self.graph, [value], self.seeds)[0]
 
     def _branch(self, statement: Statement) -> Iterator[str]:
         yield f"if ({self._whole(self.lower(statement.expr))}) {{"

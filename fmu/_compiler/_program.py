@@ -73,9 +73,16 @@ class Program:
 
 
 def schedule(
-    program: Program, leaves: list[Node], tangents: list[Node], functions: dict[str, Function]
+    program: Program,
+    leaves: list[Node],
+    tangents: list[Node],
+    functions: dict[str, Function],
+    further: dict[str, list[Node]],
 ) -> Emitter:
-    """Fill the routines of ``pc_equations``. ``leaves`` are what the runtime writes into w."""
+    """Fill the routines of ``pc_equations``. ``leaves`` are what the runtime writes into w.
+
+    Each ``further`` routine needs only ``rates`` before it, and leaves its results in w.
+    """
     header = [program.graph.node(name, level=VARYING) for name in _HEADER]
     triggers, states = program.triggers, program.states
     memory = [update.target for update in triggers.running]
@@ -85,6 +92,10 @@ def schedule(
     emitter.routine("held", _held_between_events(between_events, [header[0], *states]))
     emitter.routine("unforced", _costly_and_unforced(program.rates, program.inputs))
     emitter.routine("rates", program.rates)
+    for name, results in further.items():
+        emitter.routine(name, results, aside=True)
+        for node in results:
+            emitter.slot(node)
     emitter.routine("conditions", [*program.conditions, *program.decays, *program.watched])
     emitter.routine("first_output", program.outputs[:1])
     emitter.routine("outputs", program.outputs)

@@ -101,6 +101,8 @@ class Sources:
     repetition: Repetition | None = None
     disguise: Path | None = None
     """The temporary folder of the libraries, if these sources are in disguise."""
+    sensitivities: bool = False
+    """Whether the FMU also gives the derivatives of a run by its parameters, as fits need."""
 
     @classmethod
     def from_file(

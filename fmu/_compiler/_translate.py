@@ -68,7 +68,9 @@ def _translate(sources: Sources, show_locals: bool) -> tuple[Interface, str]:
             model = flatten_repeated(sources)
             system = scalarise(model)
             place = cache(lambda at: Path(sources.place(at)).name)
-            interface, code = assemble(system, solve(system), model.functions, show_locals, place)
+            interface, code = assemble(
+                system, solve(system), model.functions, show_locals, place, sources.sensitivities
+            )
     except Refusal as refusal:
         kind = InputError if isinstance(refusal, Mistake) else UnsupportedModel
         raise kind(f"{sources.place(refusal.at)}: {refusal}") from None

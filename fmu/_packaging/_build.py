@@ -18,7 +18,7 @@ _OWN_CODE = digest(*contents(Path(__file__).parents[1], ".py", ".c", ".h", ".jin
 def source_key(sources: Sources) -> str:
     """Changes whenever a Modelica file, or the code that compiles it, does."""
     library = [part for root in sources.roots for part in contents(root, ".mo")]
-    return digest(sources.model, sources.text, _OWN_CODE, *library)
+    return digest(sources.model, sources.text, sources.sensitivities, _OWN_CODE, *library)
 
 
 def build(

@@ -19,8 +19,6 @@
 #define PC_MOST_SHORT_STEPS 64
 #define PC_MOST_CRAWLING 100
 
-static inline double pc_steps_over(double span, double step) { return span <= step ? 1 : ceil(span / step); }
-
 /* Compares the evaluations of the model that the exponential and the explicit method would need. */
 static inline int pc_short_steps_pay(const pc_instance *m, double span, int look_ahead) {
     const pc_state *s = m->state;
@@ -33,22 +31,6 @@ static inline int pc_short_steps_pay(const pc_instance *m, double span, int look
         if (m->decay[i] > fastest) fastest = m->decay[i];
     if (look_ahead) return 3 * steps < 1 + 16 * span * fastest / PC_STIFFEST;
     return 3 * steps < 12 * pc_steps_over(span, fmin(s->step, PC_STIFFEST / (fastest + 1e-300)));
-}
-
-/* This and pc_try_long_step try a step that ends at *end, which starts as the target. Each returns
-   whether the step stands, and sets the size of the next try. */
-
-/* Equal steps keep their weights, and do not move with the parameters, so results vary smoothly. */
-static inline int pc_try_short_step(pc_instance *m, double *end) {
-    pc_state *s = m->state;
-    const double span = *end - s->step_end, steps = pc_steps_over(span, s->short_step), h = span / steps;
-    const double error = pc_exponential_try(m, h);
-    const double factor = error < 0.01 ? 4 : 0.86 / cbrt(error);
-    if (steps > 1) *end = s->step_end + h;
-    if (steps > 4) s->step = fmin(1.1 * s->step, fmax(s->step, span)); /* The other may have become cheaper. */
-    if (factor < 4 || s->short_step < 4 * h) s->short_step = h * factor;
-    if (!(factor > 0.1)) s->short_step = h * 0.1;
-    return error <= 1;
 }
 
 static void pc_choose_method(pc_instance *m, double h, double stiffness) {
@@ -68,6 +50,7 @@ static void pc_choose_method(pc_instance *m, double h, double stiffness) {
     }
 }
 
+/* Like pc_try_short_step, by the explicit or the implicit method. */
 static inline int pc_try_long_step(pc_instance *m, double *end, double limit, double growth) {
     pc_state *s = m->state;
     const double target = *end, last = s->implicit ? target : limit;
@@ -108,7 +91,7 @@ static pc_status pc_advance(pc_instance *m, double target, double limit, int *fi
         end = target;
         *fitted = !is_short && !s->implicit;
         s->evaluated = PC_NOTHING;
-        if (is_short ? pc_try_short_step(m, &end) : pc_try_long_step(m, &end, limit, growth)) break;
+        if (is_short ? pc_try_short_step(m, &end, NULL) : pc_try_long_step(m, &end, limit, growth)) break;
         for (int i = 0; m->w[PC_FAILED_LOOP] && i < pc_model.states; i++)
             missed |= !isfinite(m->w[pc_model.rate_slots[i]]);
         if (memory) memcpy(m->w + pc_model.first_memory, m->accepted, memory);
@@ -143,16 +126,11 @@ static void pc_restart(pc_instance *m) {
 /* Takes the rates from which the next step starts, and holds that instant to the assertions. */
 static inline pc_status pc_begin_step(pc_instance *m) {
     pc_state *s = m->state;
-    double finite = 0;
     pc_evaluate_at(m, s->step_end, PC_CONDITIONS);
-    for (int i = 0; i < pc_model.states; i++) finite += m->rate[i] = m->w[pc_model.rate_slots[i]];
-    for (int i = 0; pc_model.decays && i < pc_model.states; i++) {
-        const double decay = m->w[pc_model.decay_slots[i]];
-        m->decay[i] = decay > 0 && decay < INFINITY ? decay : 0;
-    }
+    const int finite = pc_take_rates(m);
     pc_read_margins(m, m->margins);
     s->has_rate = 1;
-    if (isfinite(finite)) return pc_check_model(m);
+    if (finite) return pc_check_model(m);
     pc_evaluate_at(m, s->step_end, PC_LOCALS);
     return pc_check_finite(m);
 }

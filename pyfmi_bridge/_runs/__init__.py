@@ -2,7 +2,13 @@
 
 from ._discharge import discharge, discharge_at
 from ._follow import Drive, cell_probe, follow, soc_margin, takes_temperature
-from ._group_replay import FittedBench, group_states, group_voltage
+from ._group_replay import (
+    FittedBench,
+    group_amounts,
+    group_sensitivities,
+    group_states,
+    group_voltage,
+)
 from ._library_potentials import library_potentials
 from ._potentials import electrode_potentials
 from ._protocol import discharge_battery, simulate
@@ -23,6 +29,8 @@ __all__ = [
     "discharge_battery",
     "electrode_potentials",
     "follow",
+    "group_amounts",
+    "group_sensitivities",
     "group_states",
     "group_voltage",
     "library_potentials",

@@ -1,6 +1,7 @@
 """Replays of a load on one or two single-particle cells, as fits run them by the hundred."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 from time import monotonic
@@ -12,7 +13,7 @@ from ...fmu._battery import scalar_names
 from ...fmu._common import Floats
 from ...fmu._compiler import Sources
 from ...modelica import LIBRARY
-from .._host import Model, model_for, sample
+from .._host import Instance, Model, Sensitivities, model_for, sample, sensitivities
 
 TOLERANCE = 1e-5
 """Good to a few microvolts, by benchmarks/replay.py."""
@@ -42,7 +43,7 @@ class FittedBench:
         text = (
             f"model {name} extends ParaCell.Benches.FittedGroup(nCells={self.cells}); end {name};"
         )
-        return Sources(name, text, f"{name}.mo", (LIBRARY,))
+        return Sources(name, text, f"{name}.mo", (LIBRARY,), sensitivities=True)
 
 
 @lru_cache(maxsize=4)
@@ -51,20 +52,25 @@ def _model(cells: int, period: int) -> Model:
     return model_for(FittedBench(cells))
 
 
-@lru_cache(maxsize=16)
-def _references(model: Model, cells: int, states: bool) -> tuple[Any, list[int]]:
-    names = [name for array in STATES * states for name in scalar_names(array, (cells,))]
-    inputs = [model.variables[name].valueReference for name in ("current", "temperature")]
-    return model.references(["voltage", *names]), inputs
+@lru_cache(maxsize=32)
+def _references(model: Model, arrays: tuple[str, ...], shape: tuple[int, ...]) -> Any:
+    return model.references([name for array in arrays for name in scalar_names(array, shape)])
 
 
-def _replay(values: Mapping[str, Floats], time_s: Floats, load: Floats, states: bool) -> Floats:
-    cells = values["capacity"].size
-    model = _model(cells, int(monotonic()))
-    outputs, inputs = _references(model, cells, states)
-    with model.lend() as instance:
+@lru_cache(maxsize=4)
+def _all_outputs(model: Model, cells: int) -> Any:
+    return model.references(["voltage", *(n for a in STATES for n in scalar_names(a, (cells,)))])
+
+
+@contextmanager
+def _started(values: Mapping[str, Floats]) -> Iterator[Instance]:
+    with _model(values["capacity"].size, int(monotonic())).lend() as instance:
         instance.start(values, TOLERANCE)
-        return sample(instance, time_s, outputs, profile=(inputs, load)).table
+        yield instance
+
+
+def _profile(instance: Instance, load: Floats) -> tuple[list[int], Floats]:
+    return list(_references(instance.model, ("current", "temperature"), ())), load
 
 
 def group_voltage(values: Mapping[str, Floats], time_s: Floats, load: Floats) -> Floats:
@@ -72,12 +78,36 @@ def group_voltage(values: Mapping[str, Floats], time_s: Floats, load: Floats) ->
 
     Each row of ``load`` is the current and the temperature that hold on the way to its time.
     """
-    return _replay(values, time_s, load, False)[:, 0]
+    with _started(values) as instance:
+        voltage = _references(instance.model, ("voltage",), ())
+        return sample(instance, time_s, voltage, profile=_profile(instance, load)).table[:, 0]
 
 
 def group_states(values: Mapping[str, Floats], time_s: Floats, load: Floats) -> dict[str, Floats]:
     """Like `group_voltage`, with the bench's other outputs, each of the shape (times, cells)."""
-    table = _replay(values, time_s, load, True)
+    with _started(values) as instance:
+        outputs = _all_outputs(instance.model, values["capacity"].size)
+        table = sample(instance, time_s, outputs, profile=_profile(instance, load)).table
     return {"voltage": table[:, 0]} | dict(
         zip(STATES, np.split(table[:, 1:], len(STATES), axis=1), strict=True)
     )
+
+
+def group_sensitivities(
+    values: Mapping[str, Floats],
+    time_s: Floats,
+    load: Floats,
+    directions: Sequence[Mapping[str, Floats | float]] = (),
+    tables: Sequence[str] = (),
+) -> Sensitivities:
+    """Like `group_voltage`, with its derivatives along directions and by the rows of tables."""
+    with _started(values) as instance:
+        given = {name: values[name] for name in tables}
+        return sensitivities(instance, time_s, _profile(instance, load), directions, given)
+
+
+def group_amounts(values: Mapping[str, Floats]) -> Floats:
+    """The bench's ``amount``: rows of lithium, negative and positive electrode, a column a cell."""
+    shape = 3, values["capacity"].size
+    with _started(values) as instance:
+        return instance.get(_references(instance.model, ("amount",), shape)).reshape(shape)

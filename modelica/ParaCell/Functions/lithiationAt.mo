@@ -9,20 +9,30 @@ function lithiationAt "Lithiation of the negative electrode when the cell rests 
   input Real lithium "Lithium in both";
   output Units.Fraction x "Lithiation of the negative electrode";
 protected
-  Real step "Half the width of the bracket";
+  Real low "The bracket's lower end";
+  Real high "Its upper end";
+  Real excess "By how much the voltage at x is too high";
+  Real lowExcess "The same at the lower end";
+  Real highExcess "And at the upper";
 algorithm
-  // Bisection between -1 and 2, to 1e-13.
-  x := 0.5;
-  step := 1.5;
-  for k in 1:44 loop
-    step := step/2;
-    if interpolateEvenly(up, (lithium - x*negativeCapacity)/positiveCapacity) - interpolateEvenly(un, x)
-        + 0.001*(x - near) < voltage then
-      x := x + step;
+  low := -1;
+  high := 2;
+  lowExcess := -1;
+  highExcess := 1;
+  for k in 1:26 loop
+    x := (low + high)/2;
+    excess := interpolateEvenly(up, (lithium - x*negativeCapacity)/positiveCapacity) - interpolateEvenly(un, x)
+      + 0.001*(x - near) - voltage;
+    if excess < 0 then
+      low := x;
+      lowExcess := excess;
     else
-      x := x - step;
+      high := x;
+      highExcess := excess;
     end if;
   end for;
+  // Bisection alone has no derivative. The chord across the last bracket has that of the root.
+  x := low + (high - low)*lowExcess/(lowExcess - highExcess);
   annotation (Documentation(info="<html>
 <h4>Equations</h4>
 <p>Solves <code>Up(y) - Un(x) + 1 mV (x - near) = voltage</code>, where <code>y</code> holds the rest of the lithium.
