@@ -58,5 +58,5 @@ def run(args: argparse.Namespace) -> int:
     ]
     warmth = f"at {coldest} C" if coldest == warmest else f"from {coldest} to {warmest} C"
     print(f"Trust it up to {' and '.join(loads)}, {warmth}. Beyond that it extrapolates.")
-    print(f"\nWrote {args.output}: one cell of {cell.capacity_Ah:.4g} Ah")
+    print(f"\nWrote {args.output}: {result._capacity}")
     return 0

@@ -14,8 +14,8 @@ from ...fmu._common import POSITIVE, Floats, InputError, StrPath, number
 from ...fmu._packaging import cached, contents, digest
 from ...modelica import LIBRARY
 from .._cells import HalfCells, find_chemistry, read_cell, read_half_cells
-from .._fitting import STEPS, Source, Trace, calibrate, check_depth, check_misses
-from .._inference import Predict, Values
+from .._fitting import STEPS, Source, Trace, calibrate, check_depth, check_residuals
+from .._inference import Penalty, Values
 from .._parallel import one_thread, progress_bar
 from .._reading import ReadOptions, Which
 from ._channels import NoReference, channels_of
@@ -109,12 +109,13 @@ def _read_reference(known: Known, options: ReadOptions) -> Test:
     try:
         return case.tests(known.which, options)[0]
     except InputError:
-        if not options:
+        plain: ReadOptions = {"dbc": options["dbc"]} if "dbc" in options else {}
+        if options == plain:
             raise
-        return case.tests(known.which, {})[0]
+        return case.tests(known.which, plain)[0]
 
 
-def _stated_resistance(ohm: float, trace: Trace) -> Predict:
+def _stated_resistance(ohm: float, trace: Trace) -> Penalty:
     """Holds the resistances that act at once to the user's figure, within 5 %."""
     if not ohm * trace.usual_A < 1:
         raise InputError(
@@ -145,7 +146,7 @@ def _fitted(
     def fit(folder: Path) -> None:
         with progress_bar("Fitting the reference", 0, STEPS, progress) as advance:
             fitted = calibrate([trace], half, lambda: advance(1), penalty, known.left_out)
-            check_misses(fitted)
+            check_residuals(fitted)
             (folder / "reference").write_bytes(pickle.dumps(from_calibration("", fitted)))
 
     arrays = (

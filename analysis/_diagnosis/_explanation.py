@@ -4,7 +4,7 @@ from math import exp
 
 from ._findings import Coverage, Fault, Findings, Range
 from ._records import Settings
-from ._verdict import LEAST_SPAN, MIN_REPORTED_LOSS, Ground, bound, stated_size
+from ._verdict import LEAST_SPAN, MIN_REPORTED_LOSS, Bound, Ground, bound, stated_size
 
 POOR_FIT_ADVICE = (
     "Give a reference of this type of cell at a like rate, and check the log's units and sign."
@@ -79,6 +79,13 @@ def reason_for(ground: Ground, found: Findings, settings: Settings) -> str:
     basis = f"With {_good(found)} totals, the log" if contact.assumed or weak.assumed else "The log"
     faults = fault_of_size("contact", contact.size), fault_of_size("weak", weak.size)
     return "{} rules out {}, and {}.".format(basis, *faults)
+
+
+def what_would_show(contact: Bound | None, weak: Bound | None) -> str:
+    """A sentence to follow the reason of a log that could hide a stated fault, or nothing."""
+    bounds: dict[Fault, Bound | None] = {"contact": contact, "weak": weak}
+    faults = [fault_of_size(fault, least.size) for fault, least in bounds.items() if least]
+    return f" It rules out {', and '.join(faults)}." if faults else ""
 
 
 def _better_test(coverage: Coverage, weak: bool) -> str:

@@ -7,7 +7,7 @@ from math import exp, log
 import numpy as np
 
 from ...fmu._common import Floats
-from .._inference import Predict, Values
+from .._inference import Penalty, Values
 from ._findings import Totals
 from ._group_model import GroupModel
 from ._totals import whole
@@ -37,7 +37,7 @@ class GoodGroup:
     resistance_ohm: float
     comparable: bool = True
 
-    def surplus(self, model: GroupModel) -> Predict:
+    def surplus(self, model: GroupModel) -> Penalty:
         """By how many standard deviations the ordinary cells exceed this group's."""
 
         def residuals(values: Values) -> Floats:

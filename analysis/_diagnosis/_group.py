@@ -1,10 +1,11 @@
 """Examines one group: from its trace to findings."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 from ...fmu._common import Floats
 from .._fitting import Trace
-from .._inference import Estimate, Values
+from .._inference import CLOSELY, Estimate, Values
 from ._findings import Findings
 from ._good_group import GoodGroup, like_reference
 from ._group_model import GroupModel
@@ -15,7 +16,7 @@ from ._records import Settings
 from ._reference import Reference, without_dynamics
 from ._totals import coverage_of, totals_of
 from ._trials import trial
-from ._verdict import is_proved, judge, unusable
+from ._verdict import Ground, bound, is_proved, judge, unusable
 
 _EXACT_CHI2 = 1.6
 """Per bin, up to which a fit is down to the noise."""
@@ -24,8 +25,10 @@ _RAISED_RESISTANCE, _BUSBAR_GAIN = 1.2, 8.0
 """A bad busbar is looked for where the resistance is raised, and one odd cell explains a little."""
 _BUSBAR_SHARE = 0.3
 """Of the evidence for one odd cell, by which several must do better, since one is the commoner."""
+_LARGER = 2, 4, 8
+"""Multiples of the stated faults, by which the smallest that a log could show is found."""
 _CLOSE_V = 0.005
-"""A fit may excuse a broad miss as model error. Beyond this, a closer curve is sought."""
+"""A fit may excuse a broad residual as model error. Beyond this, a closer curve is sought."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +42,13 @@ class Context:
 
 @dataclass(frozen=True, eq=False)
 class Examined:
-    """The findings, with the fit that they describe and the best even one."""
+    """The findings, with the fit that they describe and the best even one.
+
+    ``widest`` are the findings with trials of larger faults, where the stated ones could hide.
+    """
 
     findings: Findings
+    widest: Findings
     model: GroupModel
     fit: Estimate
     even: Estimate
@@ -68,15 +75,16 @@ def _best_model(model: GroupModel, context: Context) -> tuple[Fitter, Comparison
 
 
 def _closest(fitter: Fitter, fit: Estimate) -> Estimate:
-    if fitter.miss_V(fit) < _CLOSE_V or not fitter.model.has_dynamics:
+    if fitter.median_error_V(fit) < _CLOSE_V or not fitter.model.has_dynamics:
         return fit
-    return min(fit, fitter.closest(fit), key=fitter.miss_V)
+    return min(fit, fitter.closest(fit), key=fitter.median_error_V)
 
 
 def _examined(
     fitter: Fitter, compared: Comparison, settings: Settings, context: Context
 ) -> Examined:
     model, even = fitter.model, compared.even.found
+    even = fitter.refit(compared.even, even.prior, even.values, tolerance=CLOSELY)
     totals = totals_of(model, even.values, settings)
     good = like_reference(model, totals)
     odd, fit = odd_cell(fitter, compared, good, settings)
@@ -88,15 +96,21 @@ def _examined(
     findings = Findings(
         odd,
         totals_of(model, values, settings) if proved else totals,
-        coverage_of(model, model.states(values)),
-        fitter.miss_V(fit),
+        coverage_of(model, model.simulation(values).states()),
+        fitter.median_error_V(fit),
         neighbours=context.good is not None,
     )
+    widest = findings
     if judge(findings, settings).verdict != "imbalanced" and not unusable(findings):
-        tried = fitter, compared, odd, context.good or good
-        contact, weak = trial(*tried, "contact", settings), trial(*tried, "weak", settings)
-        findings = replace(findings, contact=contact, weak=weak)
-    return Examined(findings, model, fit, even, context.common_V)
+        tried = partial(trial, fitter, compared, odd, context.good or good, settings=settings)
+        widest = findings = replace(findings, contact=tried("contact"), weak=tried("weak"))
+        if judge(findings, settings) in (Ground.CONTACT_OPEN, Ground.WEAK_OPEN):
+            for times in _LARGER:
+                if not bound(widest, "contact"):
+                    widest = replace(widest, contact=tried("contact", times=times))
+                if not bound(widest, "weak"):
+                    widest = replace(widest, weak=tried("weak", times=times))
+    return Examined(findings, widest, model, fit, even, context.common_V)
 
 
 def _by_ageing_law(
@@ -127,6 +141,8 @@ def examine(trace: Trace, reference: Reference, settings: Settings, context: Con
     if _may_be_busbar(examined.findings, settings):
         ladder = with_bad_busbar(fitter, compared)
         margin = max(AMBIGUOUS, _BUSBAR_SHARE * compared.evidence)
+        if judge(examined.findings, settings).verdict != "imbalanced":
+            margin = -AMBIGUOUS  # No cause has been named, so fitting about as well is enough.
         if ladder[1].best.score < compared.best.score - margin:
             several = _examined(*ladder, settings, context)
             if judge(several.findings, settings).verdict == "imbalanced":

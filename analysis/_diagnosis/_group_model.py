@@ -1,45 +1,65 @@
 """A parallel group against its reference: the parameters that a diagnosis varies, and their priors.
 
-All cells share their ageing and their start. One odd cell may have a bad contact, or be weak: it
-has then lost more lithium, with a share of each electrode, and has more resistance.
+All cells share their ageing and their start. One odd cell may have a bad contact, or be weak.
+``ParaCell.Benches.FittedGroup`` says what each of these changes does to the cells.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
 from math import exp, log
 from typing import NamedTuple
 
 import numpy as np
 
 from ...fmu._common import Floats
-from ...pyfmi_bridge._runs import group_states
+from ...pyfmi_bridge._runs import group_amounts, group_states
 from .._fitting import (
     DYNAMICS,
     GAS_CONSTANT,
-    LITHIATION_STEP,
-    LOG_STEP,
+    LEAST_ELECTROLYTE_S,
+    LITHIATION_SCALE,
+    LOG_SCALE,
     SHAPES,
     SWITCHING,
+    Simulation,
     Trace,
-    binned_voltage,
     data_values,
     diffusion_shape,
-    states_along,
+    dynamics_directions,
 )
-from .._inference import Parameter, Prior, Values
+from .._inference import GaussianPrior, Parameter, Values
 from ._reference import Reference
 
-CONTACT = {"odd_contact": Parameter(0, 10, 0.01, 0, 4.5)}
+CONTACT = {"odd_contact": Parameter(0, 10, 0.3, 0, 4.5)}
 WEAK = {
-    "odd_lithium": Parameter(0, 0.25, 0.002, 0, 1.5),
+    "odd_lithium": Parameter(0, 0.25, 0.06, 0, 1.5),
     # Cells lose from none to all of an electrode with their lithium.
-    "odd_negative": Parameter(0.5, 0.27, 0.03),
-    "odd_positive": Parameter(0.4, 0.27, 0.03),
-    "odd_growth": Parameter(1, 1.5, 0.03),
+    "odd_negative": Parameter(0.5, 0.27),
+    "odd_positive": Parameter(0.4, 0.27),
+    "odd_growth": Parameter(1, 1.5, 0.9),
 }
 SMALLER = {"odd_lithium": WEAK["odd_lithium"]._replace(sd=10)}
 """Without electrodes, a weak cell is simply smaller."""
 PULSE_S = 10.0
 
+# The bench's names for the parameters that set the cells' lithium and electrodes, and the rest.
+_OF_AMOUNTS = {
+    "size": "logSize",
+    "negative": "negativeExcess",
+    "positive": "positiveExcess",
+    "odd_lithium": "oddLithium",
+    "odd_negative": "oddNegative",
+    "odd_positive": "oddPositive",
+}
+_IN_BENCH = _OF_AMOUNTS | {
+    "soc": "initialSoc",
+    "hysteresis": "initialHysteresis",
+    "resistance": "resistanceRise",
+    "contact": "contact",
+    "odd_growth": "oddGrowth",
+    "odd_contact": "oddContact",
+}
 # By how much each logarithm in `DYNAMICS` may change with age, or in a sibling.
 _AGEING_SD = dict.fromkeys(DYNAMICS, 0.2) | {
     "negative_transfer": 0.3,
@@ -49,8 +69,12 @@ _AGEING_SD = dict.fromkeys(DYNAMICS, 0.2) | {
 }
 _USUAL_CONTACT, _MOST_CONTACT = 0.02, 0.3
 """In ohm times Ah: good welds, and a test rig's leads and current sensors."""
-_CURVED = ("negative_diffusion", "negative_transfer")
 _UNKNOWN_TEMPERATURE_K = 6.0
+
+
+@lru_cache(maxsize=64)
+def _amounts(shares: tuple[float, ...], changes: tuple[tuple[str, float], ...]) -> Floats:
+    return group_amounts({name: np.array(x) for name, x in (("capacity", shares), *changes)})
 
 
 class Pulse(NamedTuple):
@@ -72,6 +96,8 @@ class GroupModel:
     """A known ageing law: the rise of resistance per loss of capacity."""
     odd_cells: int = 1
     """Several cells are odd alike if they lie behind one bad stretch of busbar."""
+    _jacobians: dict[object, Floats] = field(default_factory=dict, init=False)
+    """A fit often starts where another ended."""
 
     @property
     def counts(self) -> Floats:
@@ -82,34 +108,36 @@ class GroupModel:
     def has_dynamics(self) -> bool:
         return bool(self.reference.covariance.size)
 
-    def prior(self, size: float = 0.0, contact: float = _MOST_CONTACT) -> Prior:
+    def prior(self, size: float = 0.0, contact: float = _MOST_CONTACT) -> GaussianPrior:
         """Of an even group, whose lithium is about ``exp(size)`` times the reference's.
 
         Its busbars and leads may add about ``contact`` to every cell, in ohm times Ah.
         """
         parameters = {
-            "size": Parameter(size, 2, LITHIATION_STEP),
-            "soc": Parameter(0.5, 2, LITHIATION_STEP, -2, 3),
-            "resistance": Parameter(0.05, 0.15 if self.reference.sized else 2, LOG_STEP),
+            "size": Parameter(size, 2, LITHIATION_SCALE),
+            "soc": Parameter(0.5, 2, LITHIATION_SCALE, -2, 3),
+            "resistance": Parameter(0.05, 0.15 if self.reference.sized else 2, LOG_SCALE),
             "switching": SWITCHING,
         }
         if not self.has_dynamics:
-            return Prior(parameters)
+            return GaussianPrior(parameters)
         if self.reference.electrodes:
             # Electrodes mostly fade more slowly than the lithium does.
             balance = Parameter(
-                0.02, 0.07 if self.reference.sized else 0.15, LITHIATION_STEP, -1, 1
+                0.02, 0.07 if self.reference.sized else 0.15, LITHIATION_SCALE, -1, 1
             )
             parameters |= {"negative": balance, "positive": balance}
         parameters |= {
-            "contact": Parameter(0, max(contact / 2, _USUAL_CONTACT), 3e-4, 0, 5, linear=True),
-            "hysteresis": Parameter(0, 0.8, 0.05, -1, 1, linear=True),
-            "offset": Parameter(0, 0.002, 1e-4, linear=True),
+            "contact": Parameter(0, max(contact / 2, _USUAL_CONTACT), 0.03, 0, 5),
+            "hysteresis": Parameter(0, 0.8, low=-1, high=1),
+            "offset": Parameter(0, 0.002),
         }
         for name, sd in _AGEING_SD.items():
-            parameters[name] = Parameter(0, sd, LOG_STEP, -9, 5, linear=name not in _CURVED)
+            parameters[name] = Parameter(0, sd, LOG_SCALE, -9, 5)
+        fastest = min(log(LEAST_ELECTROLYTE_S / self.reference.record["electrolyteTime"]), 0)
+        parameters["electrolyte_time"] = parameters["electrolyte_time"]._replace(low=fastest)
         known = self.reference.covariance[: len(DYNAMICS), : len(DYNAMICS)]
-        return Prior(parameters, (list(DYNAMICS), known + self._temperature_covariance()))
+        return GaussianPrior(parameters, (list(DYNAMICS), known + self._temperature_covariance()))
 
     def _temperature_covariance(self) -> Floats:
         """What is not known of the activation energies, or of the temperature, moves them all."""
@@ -118,7 +146,7 @@ class GroupModel:
         cold = (1 / own_K - 1 / kelvin) / GAS_CONSTANT
         processes = [process for *_, process in DYNAMICS.values()]
         sd = np.array([cold * self.reference.energy_sd[p] if p else 0 for p in processes])
-        # The two electrodes' energies differ, but less than either is in doubt.
+        # The two electrodes' energies differ, but by less than either's standard deviation.
         alike = np.equal.outer(np.array(processes, object), np.array(processes, object))
         covariance = np.outer(sd, sd) * (0.7 * alike + 0.5 * np.eye(sd.size))
         if not self.trace.has_temperature:
@@ -138,53 +166,50 @@ class GroupModel:
                 record[time] = record[time] * diffusion_shape(values, side)
         return record
 
+    def _shares(self, values: Values) -> Floats:
+        """Of the cells in each lump: all in one if the group is even."""
+        uneven = "odd_contact" in values or "odd_lithium" in values
+        return self.counts / self.cells if uneven else np.ones(1)
+
     def amounts(self, values: Values) -> Floats:
         """Lithium, negative and positive electrode, over the reference's: a column per lump."""
-        totals = np.exp(
-            values["size"] + np.array([0, values.get("negative", 0), values.get("positive", 0)])
-        )
-        if "odd_contact" not in values and "odd_lithium" not in values:
-            return np.asarray(totals[:, None])
-        shares = 1, values.get("odd_negative", 1), values.get("odd_positive", 1)
-        odd = np.exp(-values.get("odd_lithium", 0) * np.array(shares))
-        lumps = np.column_stack([np.ones(3), odd]) * self.counts
-        return np.asarray(lumps * (totals / lumps.sum(axis=1))[:, None])
+        changes = ((bench, values[name]) for name, bench in _OF_AMOUNTS.items() if name in values)
+        return _amounts(tuple(self._shares(values)), tuple(changes))
 
     def settings(self, values: Values) -> dict[str, Floats]:
         """The values of the bench's parameters."""
-        record, amounts = self.record(values), self.amounts(values)
-        factor, contact = np.full(1, exp(values["resistance"])), values.get("contact", 0.0)
-        nominal, extra = np.full(1, exp(values["size"])), np.zeros(1)
-        if amounts.shape[1] == 2:
-            shares = self.counts / self.cells
-            nominal = nominal * shares
-            lost = values.get("odd_lithium", 0.0)
-            rise = values.get("odd_growth", 0.0) * lost
-            if self.growth is not None:
-                rise = log(1 + self.growth * (1 - exp(-lost)))
-            # The group's resistance stays as the odd cell's grows, so that fits converge sooner.
-            factor = factor * np.exp(np.array([-shares[1], shares[0]]) * rise)
-            whole = factor[1] * self.unit_ohm_Ah + contact
-            extra = np.array([0, whole * (exp(values.get("odd_contact", 0)) - 1)])
-        capacity_Ah = nominal * record["capacity"]
-        ohmic = factor * record["resistance"] * record["capacity"]
-        losses = 1 - amounts / nominal
-        return data_values(record) | {
-            "capacity": capacity_Ah,
-            "resistance": np.maximum((ohmic + contact + extra) / capacity_Ah, 1e-9),
-            "polarisation": factor,
-            **dict(zip(("lli", "lamNegative", "lamPositive"), losses, strict=True)),
-            "initialSoc": np.array(values["soc"]),
-            "initialHysteresis": np.array(values.get("hysteresis", 0.0)),
-        }
+        record, shares = self.record(values), self._shares(values)
+        changes = {bench: values[name] for name, bench in _IN_BENCH.items() if name in values}
+        if shares.size == 2:
+            changes |= {"wholeResistance": self.unit_ohm_Ah, "growthLaw": self.growth or 0}
+        return (
+            data_values(record)
+            | {"capacity": shares * record["capacity"], "resistance": record["resistance"] / shares}
+            | {name: np.array(value) for name, value in changes.items()}
+        )
 
-    def voltage(self, values: Values) -> Floats:
-        """In the trace's bins, as the channel reads it."""
-        voltage = binned_voltage(self.trace, self.settings(values), values["switching"])
-        return voltage + values.get("offset", 0.0)
+    def simulation(self, values: Values) -> Simulation:
+        return Simulation(self.trace, self.settings(values), values["switching"])
 
-    def states(self, values: Values) -> dict[str, Floats]:
-        return states_along(self.trace, self.settings(values), values["switching"])
+    def predict(self, values: Values) -> Floats:
+        """The voltage in the trace's bins, as the channel reads it."""
+        return self.simulation(values).voltage() + values.get("offset", 0.0)
+
+    def jacobian(self, values: Values, names: Sequence[str]) -> Floats:
+        key = (*sorted(values.items()), *names)
+        if key not in self._jacobians:
+            simulation, directions = (
+                self.simulation(values),
+                dynamics_directions(self.record(values)),
+            )
+            directions |= {name: {bench: 1} for name, bench in _IN_BENCH.items()}
+            directions["ohmic"] = {
+                n: simulation.settings[n] for n in ("data.resistance", "resistance")
+            }
+            directions |= {"switching": simulation.by_switching, "offset": {}}
+            jacobian = simulation.jacobian([directions[name] for name in names])
+            self._jacobians[key] = jacobian + np.equal(names, "offset")
+        return self._jacobians[key]
 
     def pulse(self, values: Values, at_start: bool = False) -> Pulse:
         """Capacity and DCIR, in a pulse as strong as the log's load.

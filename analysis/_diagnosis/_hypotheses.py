@@ -1,23 +1,27 @@
 """Fits an even group, a bad contact and a weak cell, each with its own size of model error."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from math import exp, log
 
 import numpy as np
 
-from ...fmu._common import Floats
-from .._fitting import DYNAMICS, SHAPES, model_errors, rough_errors, voltage_slopes
+from ...fmu._common import Floats, SimulationError
+from .._fitting import DYNAMICS, SHAPES, model_errors, rough_errors
 from .._inference import (
+    CLOSELY,
+    ROUGHLY,
+    TOLERANCE,
     ErrorModel,
     Estimate,
+    GaussianPrior,
     Parameter,
-    Predict,
-    Prior,
+    Penalty,
     Values,
     estimate,
-    sensitivities,
     squared,
+    surviving,
 )
 from ._findings import Fault
 from ._group_model import CONTACT, SMALLER, WEAK, GroupModel
@@ -27,7 +31,10 @@ SIZE_OF: dict[Fault, str] = {"contact": "odd_contact", "weak": "odd_lithium"}
 
 _GUESSES: dict[Fault, tuple[float, float]] = {"contact": (0.6, 0.9), "weak": (0.15, 0.2)}
 _GROSS_CONTACT, _ASTRAY_V = 1.1, 0.005
-"""A contact this bad can lead the even group's placement astray, which a miss this large shows."""
+"""A contact this bad can lead the even group's placement astray, as such a residual shows."""
+_MOST_ROUNDS, _SETTLED_SIZE, _MOVED = 8, 0.3, 10.0
+"""A fit and its model error are refitted in turn, until no logarithm of a size moves by this much,
+and the fit gains less chi-square than this."""
 _SEARCH_SIZES = {
     "scatter": 1.5,
     "resistance": 1.0,
@@ -43,11 +50,10 @@ _SEARCH_SIZES = {
 
 @dataclass(frozen=True, eq=False)
 class Judged:
-    """A fit with the model error that suits it. ``slopes`` are those by its linear parameters."""
+    """A fit with the model error that suits it."""
 
     found: Estimate
     errors: ErrorModel
-    slopes: dict[str, Floats]
 
     @property
     def score(self) -> float:
@@ -82,47 +88,43 @@ class Fitter:
     def errors_at(self, values: Values, sizes: Mapping[str, float]) -> ErrorModel:
         """Noise, the reduced model's own errors, and what is unknown of the reference."""
         model = self.model
-        states, record = model.states(values), model.record(values)
-        noise, processes = model_errors(model.trace, states, record)
+        simulation = model.simulation(values)
+        noise, processes = model_errors(model.trace, simulation.states(), model.record(values))
         if not model.has_dynamics:
             return ErrorModel(noise, {}, {})
-        slopes = voltage_slopes(model.trace, states, record)
+        by_tables = simulation.table_jacobian()
         processes |= {
-            name: squared(slopes @ root) for name, root in model.reference.table_roots.items()
+            name: squared(by_tables @ root) for name, root in model.reference.table_roots.items()
         }
         if self._shapes is None:
-            prior, count = Prior(SHAPES), len(DYNAMICS)
-            columns = sensitivities(model.voltage, self.placed | prior.means, prior, prior.names)
+            columns, count = model.jacobian(self.placed, list(SHAPES)), len(DYNAMICS)
             self._shapes = columns @ model.reference.covariance[count:, count:] @ columns.T
         return ErrorModel(noise, processes | {"diffusion": self._shapes}, sizes)
 
     def refit(
         self,
         under: Judged,
-        prior: Prior,
+        prior: GaussianPrior,
         start: Values,
         held: str | None = None,
-        penalty: Predict | None = None,
-        runs: int = 6,
-        enough: float = 0.005,
+        penalty: Penalty | None = None,
+        tolerance: float = TOLERANCE,
     ) -> Estimate:
         """Fit these parameters, but for one that is ``held``, under another fit's model error."""
         return estimate(
-            self.model.voltage,
+            self.model,
             self.measured,
             under.errors.whitener,
             prior,
             {name: start.get(name, prior.parameters[name].mean) for name in prior.names},
             free=[name for name in prior.names if name != held],
-            runs=runs,
-            enough=enough,
-            known_slopes=under.slopes,
+            tolerance=tolerance,
             penalty=penalty,
         )
 
     def with_fault(self, even: Values, fault: Fault, size: float) -> Values:
         """These values with an odd cell, and about the same resistance in all."""
-        values = Prior(self.parameters(fault)).means | even | {SIZE_OF[fault]: size}
+        values = GaussianPrior(self.parameters(fault)).means | even | {SIZE_OF[fault]: size}
         if fault == "contact":
             kept = 1 - (1 - exp(-size)) * self.model.odd_cells / self.model.cells
             values["resistance"] += log(kept)
@@ -130,12 +132,10 @@ class Fitter:
                 values["contact"] *= kept
         return values
 
-    def searched(self, start: Estimate, prior: Prior) -> Judged:
+    def searched(self, start: Estimate, prior: GaussianPrior) -> Judged:
         """A fit under errors wide enough to find the way from a coarse start."""
-        under = Judged(start, self.errors_at(start.values, _SEARCH_SIZES), {})
-        rough = self.refit(under, prior, start.values, runs=3)
-        under = replace(under, slopes={})
-        return replace(under, found=self.refit(under, prior, rough.values, runs=8))
+        under = Judged(start, self.errors_at(start.values, _SEARCH_SIZES))
+        return replace(under, found=self.refit(under, prior, start.values, tolerance=ROUGHLY))
 
     def faulty(self, even: Judged, fault: Fault) -> Estimate:
         """The better of two searches: a large fault bends the even fit, a small one does not."""
@@ -143,18 +143,19 @@ class Fitter:
         unaged = {
             name: prior.means[name] for name in ("negative", "positive") if name in self.placed
         }
-        coarse = estimate(
-            self.model.voltage,
-            self.measured,
-            3 * rough_errors(self.model.trace).whitener,
-            prior,
-            self.with_fault(self.placed | unaged, fault, large),
-            free=[name for name in (*COARSE, SIZE_OF[fault]) if name in prior.names],
-            enough=0.03,
-        ).values
-        coarse[SIZE_OF[fault]] = max(coarse[SIZE_OF[fault]], small)
-        starts = coarse, self.with_fault(even.found.values, fault, small)
-        fits = [self.refit(even, prior, start, runs=8, enough=0.02) for start in starts]
+        starts = [self.with_fault(even.found.values, fault, small)]
+        with suppress(SimulationError):
+            coarse = estimate(
+                self.model,
+                self.measured,
+                3 * rough_errors(self.model.trace).whitener,
+                prior,
+                self.with_fault(self.placed | unaged, fault, large),
+                free=[name for name in (*COARSE, SIZE_OF[fault]) if name in prior.names],
+                tolerance=ROUGHLY,
+            ).values
+            starts.append(coarse | {SIZE_OF[fault]: max(coarse[SIZE_OF[fault]], small)})
+        fits = surviving(lambda start: self.refit(even, prior, start, tolerance=ROUGHLY), starts)
         return min(fits, key=lambda fit: fit.chi2)
 
     def with_gross_contact(self) -> Estimate:
@@ -162,16 +163,19 @@ class Fitter:
         start = place(self.model, contact=_GROSS_CONTACT)
         return self.searched(start, self.even_prior | CONTACT).found
 
-    def miss_V(self, found: Estimate) -> float:
+    def instead_of(self, rival: Judged, fault: Fault) -> Estimate:
+        """This fault in the place of another fit's, starting from that one's other values."""
+        start = rival.found.values | {SIZE_OF[fault]: _GUESSES[fault][0]}
+        return self.refit(rival, self.even_prior | self.parameters(fault), start)
+
+    def median_error_V(self, found: Estimate) -> float:
         return float(np.median(np.abs(found.prediction - self.measured)))
 
     def closest(self, found: Estimate) -> Estimate:
-        """The same odd cell, with no miss excused as model error: the curve to show."""
+        """The same odd cell, with no residual excused as model error: the curve to show."""
         free = [name for name in found.free if not name.startswith("odd_")]
         whitener = np.diag(rough_errors(self.model.trace).noise ** -0.5)
-        return estimate(
-            self.model.voltage, self.measured, whitener, found.prior, found.values, free=free
-        )
+        return estimate(self.model, self.measured, whitener, found.prior, found.values, free=free)
 
     def with_both_faults(self, best: Judged) -> Estimate:
         """Free the other kind of fault too, so that the intervals allow for any mixture."""
@@ -181,18 +185,23 @@ class Fitter:
         contact = {name: p._replace(low=-2.0) if exact else p for name, p in CONTACT.items()}
         prior = self.even_prior | self.parameters("weak") | contact
         start = {"odd_lithium": 0.02, "odd_contact": 0.05} | best.found.values
-        runs, enough = (25, 1e-4) if exact else (5, 0.005)
-        return self.refit(best, prior, start, runs=runs, enough=enough)
+        return self.refit(best, prior, start, tolerance=CLOSELY if exact else TOLERANCE)
 
     def judged(self, found: Estimate) -> Judged:
         """Let the model error take the size that this fit's residual asks for, and fit again."""
         sizes = {name: 0.3 * size for name, size in _SEARCH_SIZES.items()}
-        judged = Judged(found, self.errors_at(found.values, sizes), {})
-        for _ in range(2):
-            judged = replace(judged, errors=judged.errors.adapted(judged.found, self.measured))
-            judged = replace(
-                judged, found=self.refit(judged, found.prior, judged.found.values, runs=5)
-            )
+        judged = Judged(found, self.errors_at(found.values, sizes))
+        gain = 0.0
+        for _ in range(_MOST_ROUNDS):
+            before, last = judged.errors, judged.found
+            # The error model's shapes follow the fitted states, so a fit that moves outdates them.
+            errors = self.errors_at(last.values, before.sizes) if gain > _MOVED else before
+            judged = Judged(last, errors.adapted(last, self.measured))
+            judged = replace(judged, found=self.refit(judged, last.prior, last.values))
+            gain = judged.found.gain
+            moves = (size - before.sizes.get(name, 0) for name, size in judged.errors.sizes.items())
+            if gain < _MOVED and all(abs(move) < _SETTLED_SIZE for move in moves):
+                break
         return judged
 
 
@@ -228,7 +237,7 @@ class Comparison:
 def _against_even(
     fitter: Fitter, fault: Fault, best: Judged, other: Judged, even: Judged
 ) -> Comparison:
-    """Give the even group every chance."""
+    """Refit the even group under the odd cell's model error, from both fits' values."""
     rivals = [fitter.refit(best, fitter.even_prior, fit.found.values) for fit in (even, best)]
     rival = min(rivals, key=lambda fit: fit.chi2)
     if rivals[1].chi2 < rivals[0].chi2 - 3:
@@ -241,10 +250,14 @@ def compare(fitter: Fitter, start: Estimate) -> Comparison:
     searched = fitter.searched(start, fitter.even_prior)
     even = fitter.judged(searched.found)
     faults = {fault: fitter.judged(fitter.faulty(searched, fault)) for fault in SIZE_OF}
-    closest_V = min(fitter.miss_V(fit.found) for fit in (even, *faults.values()))
+    closest_V = min(fitter.median_error_V(fit.found) for fit in (even, *faults.values()))
     if closest_V > _ASTRAY_V and fitter.model.has_dynamics:
         gross = fitter.judged(fitter.with_gross_contact())
         faults["contact"] = min(faults["contact"], gross, key=lambda fit: fit.score)
+        # So rough a fit has several minima in the dynamics, and the best may serve either fault.
+        fault, other = sorted(faults, key=lambda name: faults[name].score)
+        crossed = fitter.judged(fitter.instead_of(faults[fault], other))
+        faults[other] = min(faults[other], crossed, key=lambda fit: fit.score)
     fault, other = sorted(faults, key=lambda name: faults[name].score)
     return _against_even(fitter, fault, faults[fault], faults[other], even)
 
@@ -252,5 +265,5 @@ def compare(fitter: Fitter, start: Estimate) -> Comparison:
 def with_bad_busbar(fitter: Fitter, compared: Comparison) -> tuple[Fitter, Comparison]:
     """The comparison if half of the cells lie behind one resistance, as in a ladder."""
     fitter = replace(fitter, model=replace(fitter.model, odd_cells=(fitter.model.cells + 1) // 2))
-    best = fitter.judged(fitter.faulty(replace(compared.even, slopes={}), "contact"))
+    best = fitter.judged(fitter.faulty(compared.even, "contact"))
     return fitter, _against_even(fitter, "contact", best, best, compared.even)

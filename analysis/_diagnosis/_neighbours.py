@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...fmu._common import Floats
-from .._fitting import Belief, Trace, corrected, not_negative, stacked, voltage_slopes
+from .._fitting import Corrections, Trace, corrected, not_negative, stacked
 from ._good_group import like_neighbours
 from ._group import Context
 from ._group_model import GroupModel
@@ -47,20 +47,22 @@ def _learnt(fitter: Fitter, even: Judged) -> Reference:
     """The reference, with its tables corrected by what a healthy group shows."""
     model, errors, values = fitter.model, even.errors, even.found.values
     reference = model.reference
-    slopes = voltage_slopes(model.trace, model.states(values), model.record(values))
+    by_tables = model.simulation(values).table_jacobian()
     root = np.hstack(
         [errors.factor(name) ** 0.5 * root for name, root in reference.table_roots.items()]
     )
     others = {name: k for name, k in errors.processes.items() if name not in reference.table_roots}
     whitener = replace(errors, processes=others).whitener
     residual = fitter.measured - even.found.prediction
-    belief, _ = Belief(np.zeros(len(root)), root).given(whitener @ slopes, whitener @ residual)
-    record = corrected(reference.record, belief.physical(stacked(reference.record))[0])
+    posterior, _ = Corrections(np.zeros(len(root)), root).conditioned_on(
+        whitener @ by_tables, whitener @ residual
+    )
+    record = corrected(reference.record, posterior.physical(stacked(reference.record))[0])
     return replace(
         reference,
         record=not_negative(record),
         table_roots={
-            "reference": belief.thinned(),
+            "reference": posterior.thinned(),
             "tables": 0.5 * reference.table_roots["tables"],
         },
     )
@@ -90,16 +92,18 @@ def with_neighbours(
     for k in trusted[1:]:
         reference = _learnt(fitter, even)
         fitter, even = _even_fit(GroupModel(traces[k], reference, cells), tried[k][1])
-    reference, misses, fits = _learnt(fitter, even), {}, []
+    reference, residuals, fits = _learnt(fitter, even), {}, []
     for k in trusted:
         fitter, even = _even_fit(GroupModel(traces[k], reference, cells), tried[k][1])
-        misses[k] = fitter.measured - even.found.prediction
+        residuals[k] = fitter.measured - even.found.prediction
         fits.append((fitter.model, even.found.values))
 
     def common(own: int) -> Floats:
         at = traces[own].elapsed_s
         others = [
-            np.interp(at, traces[k].elapsed_s, miss) for k, miss in misses.items() if k != own
+            np.interp(at, traces[k].elapsed_s, residual)
+            for k, residual in residuals.items()
+            if k != own
         ]
         return np.asarray(np.median(others, axis=0))
 

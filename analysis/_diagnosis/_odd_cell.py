@@ -5,7 +5,7 @@ from math import exp, log
 import numpy as np
 
 from ...fmu._common import Floats
-from .._inference import Estimate, Values, sensitivities
+from .._inference import Estimate, Values, finite_differences
 from ._findings import OddCell, Range, Support
 from ._good_group import GoodGroup
 from ._group_model import GroupModel
@@ -42,7 +42,7 @@ def _support(
 ) -> tuple[Support, Estimate]:
     """Also gives the best fit, with no cell above the reference's if the log allows that."""
     model, found, price = fitter.model, compared.best.found, 0.0
-    miss_V = fitter.miss_V(found)
+    miss_V = fitter.median_error_V(found)
     if good and compared.fault == "contact":
         price = good.conductance_surplus(model, found.values) ** 2
     elif good and compared.gain > _NOTABLE_GAIN:
@@ -66,8 +66,10 @@ def odd_cell(
         both = fitter.with_both_faults(compared.best)
         if (saved := compared.best.found.chi2 - both.chi2) > (0 if exact else threshold):
             found, margin, mixed = both, margin + saved, True
-        slopes = sensitivities(lambda v: log_ratios(model, v), both.values, both.prior, both.free)
-        spread = np.sqrt(threshold * np.diag(slopes @ both.covariance @ slopes.T))
+        jacobian = finite_differences(
+            lambda v: log_ratios(model, v), both.values, both.prior, both.free
+        )
+        spread = np.sqrt(threshold * np.diag(jacobian @ both.covariance @ jacobian.T))
     logs = log_ratios(model, found.values)
     if mixed and model.odd_cells == 1:
         fault = "contact" if logs[1] > -2 * min(logs[0], logs[3]) else "weak"

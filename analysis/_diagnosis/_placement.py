@@ -4,9 +4,9 @@ from math import log
 
 import numpy as np
 
-from ...fmu._common import Floats
+from ...fmu._common import Floats, SimulationError
 from .._fitting import rest_curve, rough_errors
-from .._inference import Estimate, Values, estimate
+from .._inference import ROUGHLY, Estimate, Values, estimate, surviving
 from ._group_model import CONTACT, GroupModel
 
 COARSE = ("size", "soc", "negative", "positive", "resistance", "contact")
@@ -44,17 +44,14 @@ def place(model: GroupModel, near: Values | None = None, contact: float = 0.0) -
     whitener = rough_errors(model.trace).whitener
     odd = {"odd_contact": contact} if contact else {}
     starts = _likeliest(model, whitener, odd)[:2] if near is None else [near]
-    fits = []
-    for start in starts:
+
+    def fitted(start: Values) -> Estimate:
         prior = model.prior(start["size"]) | (CONTACT if odd else {})
         free = [name for name in (*COARSE, *odd) if name in prior.names]
         measured = model.trace.voltage_V
-        fits.append(
-            estimate(
-                model.voltage, measured, whitener, prior, start, free=free, runs=12, enough=0.02
-            )
-        )
-    return min(fits, key=lambda fit: fit.chi2)
+        return estimate(model, measured, whitener, prior, start, free=free, tolerance=ROUGHLY)
+
+    return min(surviving(fitted, starts), key=lambda fit: fit.chi2)
 
 
 def _likeliest(model: GroupModel, whitener: Floats, odd: Values) -> list[Values]:
@@ -74,9 +71,12 @@ def _likeliest(model: GroupModel, whitener: Floats, odd: Values) -> list[Values]
             low, high = start + np.array(trace.reach_Ah) / capacity_Ah
             if soc[0] - 0.08 < low and high < soc[-1] + 0.08:
                 trial = values | {"soc": float(start)}
-                miss = whitener @ (model.voltage(trial) - trace.voltage_V)
+                try:
+                    residual = whitener @ (model.predict(trial) - trace.voltage_V)
+                except SimulationError:
+                    continue
                 # Most of what the resistance could take up is not held against the trial.
-                miss -= 0.9 * by_current * (by_current @ miss) / (by_current @ by_current)
-                trials.append((float(np.log1p(miss**2).sum()), trial))
+                residual -= 0.9 * by_current * (by_current @ residual) / (by_current @ by_current)
+                trials.append((float(np.log1p(residual**2).sum()), trial))
     fallback = means | {"size": log(2 * trace.span_Ah / float(model.reference.record["capacity"]))}
     return [trial for _, trial in sorted(trials, key=lambda pair: pair[0])] or [fallback]

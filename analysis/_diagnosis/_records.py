@@ -93,7 +93,9 @@ class Diagnosis:
         The number of cells in parallel that was assumed.
     cause : {"high resistance", "low capacity", "lost lithium", "even ageing"} or None
     imbalance, imbalance_interval
-        The largest of the cells' time constants RC over the smallest, and its 95 % interval.
+        The largest of the cells' time constants RC over the smallest, and its 95 % interval. Where
+        no odd cell is proved, the interval starts at 1, and the best-fitting one counts in the
+        estimate only as far as it is probable.
     product : float or None
         Capacity ratio times resistance ratio. The imbalance is this or its inverse.
     capacity_ratio, capacity_ratio_interval, resistance_ratio, resistance_ratio_interval

@@ -12,7 +12,7 @@ from .._fitting import (
     DYNAMICS,
     ENERGIES,
     LITHIATION,
-    OWN_CURVES_DOUBT,
+    OWN_CURVES_SD,
     SHAPES,
     Calibration,
     correction_priors,
@@ -57,9 +57,9 @@ def _independent(sd: float) -> Floats:
     return np.diag(np.square([sd] * len(DYNAMICS) + shapes))
 
 
-def _ageing_root(record: dict[str, Floats], doubt: float = OWN_CURVES_DOUBT) -> Floats:
+def _ageing_root(record: dict[str, Floats], relative_sd: float = OWN_CURVES_SD) -> Floats:
     """How the tables may differ in a sibling, at another age or another temperature."""
-    roots = correction_priors(record, doubt)
+    roots = correction_priors(record, relative_sd)
     return np.hstack([roots["negative"], roots["positive"], 0.3 * roots["profiles"]])
 
 
@@ -84,8 +84,9 @@ def from_calibration(name: str, fitted: Calibration) -> Reference:
 def from_cell(name: str, cell: Cell) -> Reference:
     """A cell from its file."""
     record = record_values(cell)
-    roots = {"tables": _ageing_root(record, 2 * OWN_CURVES_DOUBT)}
-    return Reference(name, record, roots, _independent(_GIVEN_DYNAMICS_SD))
+    roots = {"tables": _ageing_root(record, 2 * OWN_CURVES_SD)}
+    notes = cell.notes if cell.tested_rate_C is None else ()  # what a converted file lacks
+    return Reference(name, record, roots, _independent(_GIVEN_DYNAMICS_SD), notes=notes)
 
 
 def from_record(name: str, record: dict[str, Floats], electrodes: bool = True) -> Reference:

@@ -4,12 +4,14 @@ from dataclasses import replace
 from math import exp
 
 import numpy as np
+from scipy.special import expit
 
-from ._explanation import advice_for, assumption_of, reason_for
-from ._findings import Findings, Range
+from ._explanation import advice_for, assumption_of, reason_for, what_would_show
+from ._findings import Fault, Findings, Range
 from ._group import Examined
+from ._odd_cell import MODEL_ERROR_INFLATION
 from ._records import Diagnosis, Evidence, Interval, Settings
-from ._verdict import Ground, bound, cause_of, is_proved, judge, unusable
+from ._verdict import Bound, Ground, bound, cause_of, is_proved, judge, stated_size, unusable
 
 # An interval's top over its bottom, up to which a ratio counts as known.
 _WIDEST_CAPACITY, _WIDEST_RESISTANCE = 1.4, 2.2
@@ -24,15 +26,22 @@ def _known(ratio: Range, widest: float) -> tuple[float | None, Interval | None]:
     )
 
 
-def _with_ratios(result: Diagnosis, found: Findings) -> Diagnosis:
+def _excluded(examined: Examined, fault: Fault, settings: Settings) -> Bound | None:
+    """The least fault that is ruled out, even if that is larger than the stated one."""
+    if (stated := bound(examined.findings, fault)) or not (larger := bound(examined.widest, fault)):
+        return stated
+    return larger._replace(size=max(larger.size, stated_size(fault, settings)))
+
+
+def _with_ratios(result: Diagnosis, found: Findings, excluded: Bound | None) -> Diagnosis:
     """The imbalance, and each of its two ratios where that is known well enough to quote."""
     odd = found.odd
     if not is_proved(odd.fault, odd.support):
         why = "Near a product of 1, less capacity and more resistance cancel in the voltage."
-        excluded = bound(found, "contact")
         highest = exp(excluded.size) if excluded and not excluded.assumed else _WIDEST_IMBALANCE
-        # Model error passes for a small imbalance, so an unproved one is no estimate.
-        imbalance, product = (odd.imbalance.value, odd.product) if odd.support.exact else (1.0, 1.0)
+        # Model error passes for a small imbalance, so the odd cell counts by its probability.
+        weight = 1 if odd.support.exact else expit(odd.support.evidence / 2 / MODEL_ERROR_INFLATION)
+        imbalance, product = odd.imbalance.value ** float(weight), odd.product ** float(weight)
         interval = 1.0, max(highest, imbalance)
         return replace(
             result,
@@ -65,7 +74,7 @@ def _with_ratios(result: Diagnosis, found: Findings) -> Diagnosis:
 
 def _with_curves(result: Diagnosis, examined: Examined, settings: Settings) -> Diagnosis:
     model, trace = examined.model, examined.model.trace
-    currents = trace.mean @ model.states(examined.fit.values)["cellCurrent"]
+    currents = trace.mean @ model.simulation(examined.fit.values).states()["cellCurrent"]
     currents = (
         currents / model.counts if currents.shape[1] == 2 else np.tile(currents / model.cells, 2)
     )
@@ -124,10 +133,12 @@ def describe(blank: Diagnosis, examined: Examined, settings: Settings) -> Diagno
             )
             return replace(result, **unknown)  # type: ignore[arg-type]
         return replace(result, notes=(*notes, "The totals come from a poor fit, and are rough."))
-    contact, weak = bound(found, "contact"), bound(found, "weak")
+    contact, weak = (_excluded(examined, fault, settings) for fault in ("contact", "weak"))
+    if ground in (Ground.CONTACT_OPEN, Ground.WEAK_OPEN):
+        result = replace(result, reason=result.reason + what_would_show(contact, weak))
     return replace(
-        _with_ratios(result, found),
+        _with_ratios(result, found, contact),
         excluded_resistance_ratio=exp(contact.size) if contact else None,
         excluded_lithium_loss=1 - exp(-weak.size) if weak else None,
-        assumption=assumption_of(found),
+        assumption=assumption_of(examined.widest),
     )

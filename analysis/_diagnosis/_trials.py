@@ -5,7 +5,8 @@ from math import log
 
 import numpy as np
 
-from .._inference import Estimate, Values
+from ...fmu._common import SimulationError
+from .._inference import Estimate, Stop, Values
 from ._findings import Fault, OddCell, Trial
 from ._good_group import GoodGroup
 from ._group_model import GroupModel
@@ -15,12 +16,9 @@ from ._records import Settings
 from ._verdict import is_proved, stated_size
 
 
-def _occam(fit: Estimate) -> float:
-    """Twice the logarithm of the prior's volume over the fit's."""
-    places = fit.prior.places(fit.free)
-    return float(
-        np.linalg.slogdet(fit.information @ fit.prior.covariance[np.ix_(places, places)])[1]
-    )
+def _least_chi2(fit: Estimate) -> float | None:
+    """A search that has stalled is credited with all that it might still gain."""
+    return {Stop.CONVERGED: fit.chi2, Stop.STALLED: fit.chi2 - fit.decrement}.get(fit.stop)
 
 
 def _contact_size(model: GroupModel, values: Values) -> float:
@@ -54,15 +52,32 @@ def trial(
     good: GoodGroup | None,
     fault: Fault,
     settings: Settings,
-) -> Trial:
-    """Hold a fault at the stated size, and fit all else."""
+    times: float = 1.0,
+) -> Trial | None:
+    """Hold a fault at this many times the stated size, and fit all else.
+
+    A fit that does not converge rules out nothing, and so is no trial.
+    """
     model, best, rival, name = fitter.model, compared.best, compared.rival, SIZE_OF[fault]
-    prior, stated = fitter.even_prior | fitter.parameters(fault), stated_size(fault, settings)
-    tried = fitter.refit(best, prior, fitter.with_fault(rival.values, fault, stated), name, runs=5)
+    parameters, stated = fitter.parameters(fault), times * stated_size(fault, settings)
+    if stated > parameters[name].high:
+        return None
+    # That a large fault is rare is no sign that the log would show it.
+    prior = (
+        fitter.even_prior
+        | parameters
+        | {name: parameters[name]._replace(sd=times * parameters[name].sd)}
+    )
+    try:
+        tried = fitter.refit(best, prior, fitter.with_fault(rival.values, fault, stated), name)
+    except SimulationError:
+        return None
+    if (chi2 := _least_chi2(tried)) is None:
+        return None
     size = _contact_size(model, tried.values) if fault == "contact" else stated
     likeliest, gain = _smaller(model, compared, odd, fault, size)
-    tuning = max(_occam(tried) - _occam(rival), 0)
-    found = Trial(stated, size, tried.chi2 - rival.chi2, float(likeliest), gain, tuning)
+    tuning = max(tried.occam_penalty - rival.occam_penalty, 0)
+    found = Trial(stated, size, chi2 - rival.chi2, float(likeliest), gain, tuning)
     if good is None:
         return found
     even = compared.even.found.values
@@ -71,6 +86,6 @@ def trial(
     found = replace(found, room=good.room_for_weak_cell(model, even))
     surplus = good.surplus(model)
     if surplus(tried.values).any():
-        tried = fitter.refit(best, prior, tried.values, name, surplus, runs=5)
+        chi2 = _least_chi2(fitter.refit(best, prior, tried.values, name, surplus))
     even_chi2 = rival.chi2 + float(np.sum(surplus(rival.values) ** 2))
-    return replace(found, with_totals=tried.chi2 - even_chi2)
+    return found if chi2 is None else replace(found, with_totals=chi2 - even_chi2)

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 from scipy.linalg import block_diag, solve_triangular
 from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import isotonic_regression, nnls
@@ -17,16 +16,8 @@ from scipy.optimize import isotonic_regression, nnls
 from ...fmu._battery import POTENTIAL_ROWS, PROFILE_ROWS
 from ...fmu._common import Floats
 from .._inference import matern
-from ._simulation import conductance_shares
-from ._trace import Trace
+from ._simulation import TABLES
 
-TABLES = {
-    "negativePotential": POTENTIAL_ROWS,
-    "positivePotential": POTENTIAL_ROWS,
-    "electrolyteResistance": PROFILE_ROWS,
-    "hysteresisVoltage": PROFILE_ROWS,
-    "entropicCoefficient": PROFILE_ROWS,
-}
 LITHIATION = np.linspace(0, 1, POTENTIAL_ROWS)
 PROFILE = np.linspace(0, 1, PROFILE_ROWS)
 _STARTS = dict(zip(TABLES, np.cumsum([0, *TABLES.values()]).tolist(), strict=False))
@@ -34,7 +25,7 @@ _LEAST_FALL_V = 2e-3
 """Over the whole electrode, so that each voltage has one lithiation."""
 _LEAST_MODE = 2e-6
 _SLACK = 0.003
-"""Of its own standard deviation, by which a margin that is held may still move."""
+"""Of its own standard deviation, by which an active constraint may still move."""
 _PLATEAU_V = 0.1
 """An electrode whose median slope is below this, per lithiation, has two phases, as LFP has."""
 
@@ -80,24 +71,26 @@ def _margins(tables: Floats) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Belief:
-    """Corrections are ``mean`` plus ``root`` times independent standard normal numbers."""
+class Corrections:
+    """A normal distribution of corrections: ``mean``, plus ``root`` times standard normals."""
 
     mean: Floats
     root: Floats
 
-    def given(self, slopes: Floats, residual: Floats) -> tuple["Belief", float]:
-        """The belief after seeing a residual, and its chi-square. Both arguments are whitened."""
-        effect, surprise = slopes @ self.root, residual - slopes @ self.mean
+    def conditioned_on(self, jacobian: Floats, residual: Floats) -> tuple["Corrections", float]:
+        """The posterior given a residual, and its chi-square. Both arguments are whitened."""
+        effect, innovation = jacobian @ self.root, residual - jacobian @ self.mean
         factor = np.linalg.cholesky(np.eye(effect.shape[1]) + effect.T @ effect)
-        pull = solve_triangular(factor, effect.T @ surprise, lower=True)
+        pull = solve_triangular(factor, effect.T @ innovation, lower=True)
         root = solve_triangular(factor, self.root.T, lower=True).T
-        return Belief(self.mean + root @ pull, root), float(surprise @ surprise - pull @ pull)
+        return Corrections(self.mean + root @ pull, root), float(
+            innovation @ innovation - pull @ pull
+        )
 
     def physical(self, tables: Floats) -> tuple[Floats, float, NDArray[np.bool_]]:
         """The likeliest correction that keeps potentials falling, and the rest not negative.
 
-        Also gives its chi-square, and which margins it uses up. This is least-distance
+        Also gives its chi-square, and which constraints are active. This is least-distance
         programming, by non-negative least squares (Lawson and Hanson, 1974).
         """
         effect, lacking = self._constraints(tables)
@@ -107,16 +100,18 @@ class Belief:
             weights = nnls(system, unit, maxiter=30 * lacking.size)[0]
         except RuntimeError:
             weights = np.zeros(lacking.size)
-        miss = system @ weights - unit
-        move = miss[:-1] / max(-miss[-1], 1e-12)
+        residual = system @ weights - unit
+        move = residual[:-1] / max(-residual[-1], 1e-12)
         return self.mean + self.root @ move, float(move @ move), weights > 0
 
-    def held(self, tables: Floats, used_up: NDArray[np.bool_]) -> "Belief":
-        """The belief, given that these margins are used up."""
-        effect, lacking = (part[used_up] for part in self._constraints(tables))
+    def with_active(self, tables: Floats, active: NDArray[np.bool_]) -> "Corrections":
+        """The distribution conditioned on these constraints holding with equality."""
+        effect, lacking = (part[active] for part in self._constraints(tables))
         size = self.root.shape[1]
-        inner = Belief(np.zeros(size), np.eye(size)).given(effect / _SLACK, lacking / _SLACK)[0]
-        return Belief(self.mean + self.root @ inner.mean, self.root @ inner.root)
+        inner = Corrections(np.zeros(size), np.eye(size)).conditioned_on(
+            effect / _SLACK, lacking / _SLACK
+        )[0]
+        return Corrections(self.mean + self.root @ inner.mean, self.root @ inner.root)
 
     def thinned(self) -> Floats:
         """The root, less the directions in which no potential moves by a microvolt."""
@@ -128,34 +123,6 @@ class Belief:
         lacking[: 2 * POTENTIAL_ROWS - 2] += _LEAST_FALL_V / POTENTIAL_ROWS
         size = np.linalg.norm(effect, axis=1) + 1e-12
         return effect / size[:, None], lacking / size
-
-
-def voltage_slopes(
-    trace: Trace, states: Mapping[str, Floats], record: Mapping[str, Floats]
-) -> Floats:
-    """How each bin's voltage moves with each row of the tables, while the states hold."""
-    share, x, spread = conductance_shares(states), states["x"], states["xSpread"]
-    warmer_K = trace.load[:, 1:] - record["referenceTemperature"]
-    lookups = [
-        ("negativePotential", states["xSurface"] + spread, -share / 2),
-        ("negativePotential", states["xSurface"] - spread, -share / 2),
-        ("positivePotential", states["ySurface"], share),
-        ("electrolyteResistance", x, share * states["laggedRate"] * record["capacity"]),
-        ("hysteresisVoltage", x, share * states["hysteresis"]),
-        ("entropicCoefficient", x, share * warmer_K),
-    ]
-    columns, weights = [], []
-    for name, position, weight in lookups:
-        place = position.clip(0, 1 - 1e-9) * (TABLES[name] - 1)
-        low, beyond = place.astype(int), place % 1
-        columns += [_STARTS[name] + low, _STARTS[name] + low + 1]
-        weights += [weight * (1 - beyond), weight * beyond]
-    column, value = np.hstack(columns), np.hstack(weights)
-    row = np.repeat(np.arange(len(column)), column.shape[1])
-    shape = len(column), sum(TABLES.values())
-    return np.asarray(
-        (trace.mean @ sparse.csr_array((value.ravel(), (row, column.ravel())), shape)).toarray()
-    )
 
 
 def _potential_prior(potential_V: Floats, broad_V: float, fine_V: float) -> Floats:
@@ -170,10 +137,10 @@ def _potential_prior(potential_V: Floats, broad_V: float, fine_V: float) -> Floa
     )
 
 
-def correction_priors(record: Mapping[str, Floats], doubt: float = 1.0) -> dict[str, Floats]:
+def correction_priors(record: Mapping[str, Floats], relative_sd: float = 1.0) -> dict[str, Floats]:
     """Roots of the corrections' covariances, by kind.
 
-    At a ``doubt`` of 1 the potentials may be as far off as the library's are from one another.
+    At a ``relative_sd`` of 1 the potentials may be as far off as the library's are from each other.
     """
     negative, positive = record["negativePotential"], record["positivePotential"]
     level = has_plateau(positive)
@@ -185,8 +152,8 @@ def correction_priors(record: Mapping[str, Floats], doubt: float = 1.0) -> dict[
     entropic = 1e-4**2 * matern(PROFILE, 0.25)
     offsets_V = (0.003, 0.0005) if level else (0.015, 0.003)
     blocks = {
-        "negative": [doubt * _root(_potential_prior(negative, 0.004, 0.002))],
-        "positive": [doubt * _root(_potential_prior(positive, *offsets_V))],
+        "negative": [relative_sd * _root(_potential_prior(negative, 0.004, 0.002))],
+        "positive": [relative_sd * _root(_potential_prior(positive, *offsets_V))],
         "profiles": [_root(resistance), _root(hysteresis), _root(entropic)],
     }
     whole = block_diag(*(block for each in blocks.values() for block in each))

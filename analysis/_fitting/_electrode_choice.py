@@ -1,21 +1,25 @@
 """Finds the pairs of electrodes, and their balance, that come nearest to a log."""
 
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from ...fmu._battery import PROFILE_ROWS
-from ...fmu._common import Floats
+from ...fmu._common import Floats, SimulationError
 from .._cells import LIBRARY_ELECTRODES, HalfCells, library_curve
-from .._inference import ErrorModel, Estimate, Values, estimate, matern
+from .._inference import ROUGHLY, ErrorModel, Estimate, Values, estimate, matern, surviving
 from ._cell_model import BALANCE, CellModel
-from ._corrections import LITHIATION, TABLES, falling
+from ._corrections import LITHIATION, falling
+from ._simulation import TABLES
 from ._trace import Trace
 
 _END_SLOPE_V = -0.5
 """Beyond its curve an electrode's potential falls at least this fast, so that it runs out."""
+_POTENTIALS_V = -1.0, 8.0
+"""But no further than this, where a curve ends on a steep flank."""
 _FIRST_GRAPHITE, _TITANATE = "graphiteVerbrugge2017", "ltoYao2024"
 _TITANATE_BELOW_V = 2.9
 """No cell with graphite spends half its charge below this."""
@@ -40,7 +44,9 @@ def even_table(fraction: Floats, potential_V: Floats) -> Floats:
         for a, b in ((0, near), (-1, -1 - near))
     )
     beyond = (LITHIATION - inside) * np.where(inside > LITHIATION, first, last)
-    return np.asarray(PchipInterpolator(fraction, potential_V)(inside) + beyond)
+    return np.asarray(PchipInterpolator(fraction, potential_V)(inside) + beyond).clip(
+        *_POTENTIALS_V
+    )
 
 
 def tables_of(negative_V: Floats, positive_V: Floats) -> dict[str, Floats]:
@@ -88,23 +94,16 @@ class _Search:
         self, tables: dict[str, Floats], fulls: Collection[float], near: Estimate | None = None
     ) -> Estimate:
         """The best fit from each of these first guesses of the full negative electrode."""
-        model, fits = replace(self.model, tables=tables), []
-        for full in fulls:
+        model = replace(self.model, tables=tables)
+
+        def fitted(full: float) -> Estimate:
             start = self.prior.means | _first_balance(model.traces[0], tables, full)
             if near is not None:
                 start |= {name: near.values[name] for name in _FREE[2:]}
-            fits.append(
-                estimate(
-                    model.voltage,
-                    model.measured_V,
-                    self.whitener,
-                    self.prior,
-                    start,
-                    free=_FREE,
-                    runs=10,
-                    enough=0.03,
-                )
-            )
+            problem = model, model.measured_V, self.whitener, self.prior
+            return estimate(*problem, start, free=_FREE, tolerance=ROUGHLY)
+
+        fits = surviving(fitted, fulls)
         self.advance()
         return min(fits, key=lambda fit: fit.chi2)
 
@@ -144,11 +143,12 @@ def library_candidates(
         negatives = [_TITANATE]
     else:
         negatives = sorted(set(negatives) - {_TITANATE}, key=lambda n: (n != _FIRST_GRAPHITE, n))
-    found = [search.of_library((negatives[0], positive), [0.8]) for positive in positives]
+    found = surviving(lambda name: search.of_library((negatives[0], name), [0.8]), positives)
     found.sort(key=lambda candidate: candidate.found.chi2)
     for place, near in enumerate(found[:_POSITIVES_KEPT]):
         assert near.names
         for negative in negatives[1:]:
             fulls = [0.85] if place else [0.65, 0.85]
-            found.append(search.of_library((negative, near.names[1]), fulls, near.found))
+            with suppress(SimulationError):
+                found.append(search.of_library((negative, near.names[1]), fulls, near.found))
     return sorted(found, key=lambda candidate: candidate.found.chi2)

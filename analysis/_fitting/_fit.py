@@ -7,15 +7,14 @@ from typing import Unpack
 import numpy as np
 
 from ...fmu._battery import cell_from_record
-from ...fmu._common import Floats, InputError, StrPath, blaming, count
+from ...fmu._common import InputError, StrPath, blaming, count
 from .._cells import LIBRARY_ELECTRODES, read_half_cells
 from .._parallel import one_thread, progress_bar
 from .._reading import Log, ReadOptions
 from ._calibration import STEPS, Calibration, calibrate, polish
-from ._cell_model import DYNAMICS, ENERGIES
+from ._coverage import between_limits, tested_temperatures, undetermined, unreached_ends
 from ._logs import HIGHEST_CELL_V, Source, name_of, recording_of
 from ._result import FileFit, Fit
-from ._simulation import rest_curve
 from ._trace import Trace, trace_of
 from ._window import deepest_stretch
 
@@ -28,20 +27,6 @@ _DOUBTFUL_RMS_V = 0.025
 """Measured logs of one cell have been fitted more closely than this, from C/10 to 3C."""
 _ALIKE = "the files are of one chemistry, age and number of cells"
 _ALL_BINS = 720
-_MOST_UNSEEN = 0.15
-"""Of the capacity, by which the cell may reach beyond either end of its logs."""
-_UNDETERMINED = 0.6
-"""The share of its prior's spread above which a parameter is still a guess."""
-_NAMES = {
-    "ohmic": "the ohmic resistance",
-    "negative_transfer": "negative charge transfer",
-    "positive_transfer": "positive charge transfer",
-    "pore": "the pore resistance",
-    "electrolyte": "the electrolyte's resistance",
-    "negative_diffusion": "negative diffusion",
-    "positive_diffusion": "positive diffusion",
-    "electrolyte_time": "the electrolyte's time constant",
-}
 
 
 def cell_trace(log: Log, bins: int) -> Trace:
@@ -64,24 +49,6 @@ def _nearest_to_rest(traces: Sequence[Trace]) -> Trace:
     return max((trace for trace in deep if trace.usual_A < slow_A), key=lambda one: one.span_Ah)
 
 
-def _between_limits(fitted: Calibration) -> dict[str, Floats]:
-    """The record of a cell that is empty and full when it rests at the logs' extreme voltages.
-
-    So a slower load than any that was fitted stays within the cell's capacity.
-    """
-    record, voltage_V = fitted.record, fitted.model.measured_V
-    soc, ocv_V = rest_curve(record)
-    ends = np.interp([voltage_V.min(), voltage_V.max()], ocv_V, soc)
-    low, high = np.clip(ends, [-_MOST_UNSEEN, 1], [0, 1 + _MOST_UNSEEN])
-    for side in ("negative", "positive"):
-        empty, full = record[f"{side}Empty"], record[f"{side}Full"]
-        record[f"{side}Empty"] = empty + low * (full - empty)
-        record[f"{side}Full"] = empty + high * (full - empty)
-    record["capacity"] = record["capacity"] * (high - low)
-    record["hysteresisCharge"] = record["hysteresisCharge"] / (high - low)
-    return record
-
-
 def check_depth(trace: Trace) -> None:
     """Refuse a trace from which no electrodes can be balanced."""
     hours, swing_V = trace.span_Ah / trace.usual_A, np.ptp(trace.voltage_V[trace.loaded])
@@ -92,37 +59,21 @@ def check_depth(trace: Trace) -> None:
         )
 
 
-def check_misses(fitted: Calibration) -> None:
+def check_residuals(fitted: Calibration) -> None:
     """Refuse a cell that does not reproduce its own logs."""
-    traces, misses = fitted.model.traces, fitted.misses_V
+    traces, residuals = fitted.model.traces, fitted.residuals_V
     if any(
-        np.median(np.abs(miss)) > _WORST_MEDIAN_V or trace.rms(miss) > _WORST_RMS_V
-        for trace, miss in zip(traces, misses, strict=True)
+        np.median(np.abs(residual)) > _WORST_MEDIAN_V or trace.rms(residual) > _WORST_RMS_V
+        for trace, residual in zip(traces, residuals, strict=True)
     ):
         each = ", ".join(
-            f"{t.source} by {1e3 * t.rms(m):.0f} mV" for t, m in zip(traces, misses, strict=True)
+            f"{t.source} by {1e3 * t.rms(m):.0f} mV" for t, m in zip(traces, residuals, strict=True)
         )
-        doubt = f"{_ALIKE}, and " * (len(traces) > 1)
+        alike = f"{_ALIKE}, and " * (len(traces) > 1)
         raise InputError(
-            f"the fit failed: it misses {each} RMS. Check that {doubt}the current's unit and sign "
+            f"the fit failed: it misses {each} RMS. Check that {alike}the current's unit and sign "
             "are right; for an unusual chemistry, give --electrodes"
         )
-
-
-def _undetermined(fitted: Calibration) -> tuple[str, ...]:
-    found, traces = fitted.found, fitted.model.traces
-    names = [
-        _NAMES[n] for n in DYNAMICS if found.sd(n) > _UNDETERMINED * found.prior.parameters[n].sd
-    ]
-    for process, prior in ENERGIES.items():
-        if f"{process}_energy" not in found.free:
-            names.append("the dependence on temperature")
-        elif found.sd(f"{process}_energy") > _UNDETERMINED * prior.sd:
-            names.append(f"the {process} activation energy")
-    moves = np.concatenate([np.diff(trace.charge_Ah) for trace in traces])
-    if min(moves[moves > 0].sum(), -moves[moves < 0].sum()) < fitted.model.capacity_Ah / 2:
-        names.append("the hysteresis")
-    return tuple(dict.fromkeys(names))
 
 
 def _electrodes(fitted: Calibration) -> str:
@@ -188,32 +139,42 @@ def fit(
             [first, *(t for t in traces if t is not first)], half, lambda: advance(1)
         )
         fitted = polish(fitted, lambda: advance(1))
-        check_misses(fitted)
+        check_residuals(fitted)
         files = dict(zip(fitted.model.traces, FileFit.all_of(fitted), strict=True))
     worst = max(files.values(), key=lambda file: file.rms_V)
     if len(files) > 1 and worst.rms_V > _DOUBTFUL_RMS_V:
         warnings.append(
             f"the fit misses {worst.source} by {1e3 * worst.rms_V:.0f} mV RMS; check that {_ALIKE}"
         )
-    record = _between_limits(fitted)
+    record = between_limits(fitted)
     rates = np.concatenate([trace.current_A for trace in traces]) / record["capacity"]
-    kelvin = np.concatenate([trace.temperature_K for trace in traces])
-    undetermined = _undetermined(fitted)
+    guessed = undetermined(fitted)
     notes = [
         f"Fitted to {file.source}, which it misses by {1e3 * file.rms_V:.1f} mV RMS."
         for file in files.values()
     ]
     notes.append(_electrodes(fitted))
-    if undetermined:
-        notes.append(
-            f"The data did not determine {', '.join(undetermined)}: these are typical values."
+    capacity = f"one cell of {record['capacity'] / cells:.4g} Ah"
+    unreached, (low_V, high_V) = unreached_ends(record)
+    if unreached:
+        capacity = (
+            f"the {record['capacity'] / cells:.4g} Ah that one cell holds from {low_V:.2f} to "
+            f"{high_V:.2f} V"
         )
+        unseen = f"logs never show the cell {' or '.join(unreached)}"
+        notes.append(f"The {unseen}, so this is only {capacity}.")
+        warnings.append(
+            f"the {unseen}, so its capacity is unknown and the fit covers only {capacity}; "
+            "add a log from full to the cut-off"
+        )
+    if guessed:
+        notes.append(f"The data did not determine {', '.join(guessed)}: these are typical values.")
     if not all(trace.has_temperature for trace in traces):
         notes.append("A log without a temperature is taken to be at 25 C.")
     cell = replace(
         cell_from_record(record, cells),
         tested_rate_C=(min(float(rates.min()), 0), max(float(rates.max()), 0)),
-        tested_temperature_K=(float(kelvin.min()), float(kelvin.max())),
+        tested_temperature_K=tested_temperatures(fitted),
         notes=tuple(notes),
     )
-    return Fit(cell, tuple(files[trace] for trace in traces), undetermined, tuple(warnings))
+    return Fit(cell, tuple(files[trace] for trace in traces), guessed, tuple(warnings), capacity)

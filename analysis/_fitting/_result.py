@@ -29,9 +29,9 @@ class FileFit:
 
     @classmethod
     def all_of(cls, fitted: "Calibration") -> Iterator[Self]:
-        for trace, miss in zip(fitted.model.traces, fitted.misses_V, strict=True):
-            curves = trace.elapsed_s, trace.current_A, trace.voltage_V, trace.voltage_V + miss
-            yield cls(trace.source, float(np.hypot(trace.rms(miss), trace.noise_V)), *curves)
+        for trace, residual in zip(fitted.model.traces, fitted.residuals_V, strict=True):
+            curves = trace.elapsed_s, trace.current_A, trace.voltage_V, trace.voltage_V + residual
+            yield cls(trace.source, float(np.hypot(trace.rms(residual), trace.noise_V)), *curves)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,13 +48,14 @@ class Fit:
     undetermined : tuple of str
         What the data left at typical values.
     warnings : tuple of str
-        The reader's doubts about the files.
+        What is wrong with the files, or missing from them.
     """
 
     cell: Cell
     files: tuple[FileFit, ...]
     undetermined: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    _capacity: str = field(default="a cell", repr=False)
 
     def plot(self) -> "Figure":
         """Each log with its fit, over the residual."""
@@ -72,7 +73,7 @@ class Fit:
     def _repr_html_(self) -> str:
         misses = [(file.source, f"{1e3 * file.rms_V:.1f} mV") for file in self.files]
         return html_view(
-            f"Fit of a cell of {self.cell.capacity_Ah:.4g} Ah",
+            f"Fit of {self._capacity}",
             table=[("File", "RMS miss"), *misses],
             notes=(*self.cell.notes[len(misses) :], *self.warnings),
         )

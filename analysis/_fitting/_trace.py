@@ -109,9 +109,9 @@ class Trace:
             lagged[k] = self.load[k, 0] + (lagged[k - 1] - self.load[k, 0]) * kept[k]
         return np.asarray(self.mean @ lagged).T
 
-    def rms(self, miss_V: Floats) -> float:
-        """The root mean square over the log's rows, of a miss that is given per bin."""
-        return float(np.sqrt(miss_V**2 @ self.rows / self.rows.sum()))
+    def rms(self, residual_V: Floats) -> float:
+        """The root mean square over the log's rows, of a residual that is given per bin."""
+        return float(np.sqrt(residual_V**2 @ self.rows / self.rows.sum()))
 
 
 def _starts(labels: NDArray[Any]) -> NDArray[np.bool_]:

@@ -12,7 +12,7 @@ from ...fmu._common import Floats
 from ._least_squares import Estimate
 
 _SIZE_SD = 1.3
-"""The prior on the logarithm of each size: real cells miss by ten times what simulated ones do."""
+"""The prior on the logarithm of each size: real residuals are ten times simulated ones."""
 _LEAST_SIZE = -1.0
 """A process may shrink only so far, or one lucky log would be trusted beyond any model."""
 _SCORING_STEPS = 3
@@ -63,6 +63,14 @@ class ErrorModel:
         volume = -2 * np.log(np.diag(self.whitener)).sum()
         return float(found.chi2 + volume + sizes @ sizes / _SIZE_SD**2)
 
+    def log_evidence(self, found: Estimate) -> float:
+        """The Laplace approximation of the log marginal likelihood, at these sizes.
+
+        ``found`` is a fit under this error model. Fits of different models can be compared by it.
+        """
+        constant = self.noise.size * np.log(2 * np.pi)
+        return -float(self.score(found) + found.occam_penalty + constant) / 2
+
     def adapted(self, found: Estimate, measured: Floats) -> "ErrorModel":
         """The most probable sizes, by Fisher scoring, with the fit's parameters integrated out."""
         if not self.processes:
@@ -71,10 +79,10 @@ class ErrorModel:
         prior = found.prior.covariance[np.ix_(places, places)]
         sd = np.sqrt(np.diag(prior))
         # A vague prior says nothing of where the parameter lies, and would swamp the sum.
-        slopes = found.slopes * np.minimum(1, _VAGUE_SD / sd)
+        jacobian = found.jacobian * np.minimum(1, _VAGUE_SD / sd)
         offsets = found.prior.offsets(found.values)[places] * (sd < _VAGUE_SD)
-        residual = measured - found.prediction + found.slopes @ offsets
-        fixed = np.diag(self.noise) + slopes @ prior @ slopes.T
+        residual = measured - found.prediction + found.jacobian @ offsets
+        fixed = np.diag(self.noise) + jacobian @ prior @ jacobian.T
         processes = np.array(list(self.processes.values()))
         sizes = np.array([self.sizes.get(name, 0.0) for name in self.processes])
         for _ in range(_SCORING_STEPS):

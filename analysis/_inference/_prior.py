@@ -1,4 +1,4 @@
-"""Named parameters, and what is believed of them before the data are seen."""
+"""Named parameters, and their distribution before the data are seen."""
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -13,20 +13,20 @@ Values: TypeAlias = dict[str, float]
 
 
 class Parameter(NamedTuple):
-    """A normal prior within bounds. ``step`` is that of its finite difference.
+    """A normal prior, of this mean and standard deviation, within bounds.
 
-    The prediction is so nearly ``linear`` in some parameters that one derivative serves a fit.
+    ``scale`` is a change over which the prediction is about linear. It shapes a search's steps,
+    and does not move the optimum.
     """
 
     mean: float
     sd: float
-    step: float
+    scale: float = inf
     low: float = -inf
     high: float = inf
-    linear: bool = False
 
 
-class Prior:
+class GaussianPrior:
     """Independent parameters, plus a ``shared`` covariance among those that it names."""
 
     def __init__(
@@ -36,13 +36,13 @@ class Prior:
     ) -> None:
         self.parameters, self.shared = dict(parameters), shared
         self.names = list(parameters)
-        self.covariance = np.diag([parameter.sd**2 for parameter in parameters.values()])
+        self.covariance = np.diag([float(p.sd) ** 2 for p in parameters.values()])
         if shared is not None:
             places = self.places(shared[0])
             self.covariance[np.ix_(places, places)] += shared[1]
 
-    def __or__(self, more: Mapping[str, Parameter]) -> "Prior":
-        return Prior(self.parameters | dict(more), self.shared)
+    def __or__(self, more: Mapping[str, Parameter]) -> "GaussianPrior":
+        return GaussianPrior(self.parameters | dict(more), self.shared)
 
     def places(self, names: Sequence[str]) -> list[int]:
         """Where these parameters stand in the covariance."""

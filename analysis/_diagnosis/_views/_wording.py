@@ -52,8 +52,8 @@ def _estimate(value: float | None, interval: Interval | None) -> str:
 
 
 def _imbalance(result: Diagnosis) -> str:
-    # Exactly 1 stands for an odd cell that is not proved, and so is no estimate.
-    if result.imbalance == 1 and result.verdict != "imbalanced":
+    # An interval that starts at 1 is that of an odd cell which is not proved.
+    if (result.imbalance_interval or (0,))[0] == 1 and result.verdict != "imbalanced":
         return "none seen"
     return _estimate(result.imbalance, result.imbalance_interval)
 

@@ -53,6 +53,7 @@ def test_a_cell_fitted_to_an_even_group_predicts_one_cell_on_another_load(
     outcome = cli("fit", group, "--cells", 3, *electrodes, "-o", tmp_path / "cell.toml")
     assert outcome.status == 0, outcome.err
     assert "the dependence on temperature" in outcome.out and "Trust it up to" in outcome.out
+    assert "one cell of" in outcome.out and not outcome.err
     cell = Cell.load(tmp_path / "cell.toml")
     assert cell.capacity_Ah == pytest.approx(CELL.capacity_Ah, rel=0.05)
     rates = np.random.default_rng(2).uniform(-1, 0.3, 80)
@@ -87,6 +88,26 @@ def test_a_short_log_and_a_bad_count_are_refused_by_name(cli, tmp_path, flags, w
     short = logged(tmp_path / "short.csv", [REST, Step(c_rate=-0.5, duration_s=500)])
     outcome = cli("fit", short, *flags, "-o", tmp_path / "cell.toml")
     assert outcome.status == 2 and words in outcome.err
+
+
+@pytest.mark.long
+def test_the_middle_of_a_discharge_is_not_taken_for_the_whole_cell(cli, data, tmp_path):
+    log = read(data / "measured/single/lgm50_cell781_0p1C_25C_digatron.csv").log
+    step = next(step for step in log.steps if step.kind == "discharge")
+    rows = slice(*np.linspace(step.first, step.last, 5).astype(int)[[1, 3]])
+    half = saved(tmp_path / "half.csv", log.time_s[rows], log.current_A[rows], log.voltage_V[rows])
+    outcome = cli("fit", half, "-o", tmp_path / "cell.toml")
+    assert "never show the cell empty or full" in outcome.err
+    assert "one cell of" not in outcome.out and "that one cell holds from 3." in outcome.out
+    assert any("never show" in note for note in Cell.load(tmp_path / "cell.toml").notes)
+
+
+@pytest.mark.long
+def test_a_cell_that_only_heats_itself_is_trusted_at_one_temperature(cli, data, tmp_path):
+    outcome = cli("fit", data / "measured/conditions/30q_S001_3C.csv", "-o", tmp_path / "cell.toml")
+    assert "the dependence on temperature" in outcome.out and "never show" not in outcome.err
+    coldest, warmest = Cell.load(tmp_path / "cell.toml").tested_temperature_K
+    assert 300 < coldest == warmest < 320
 
 
 def test_a_noisy_current_sensor_does_not_blur_the_step_from_rest():
