@@ -1,4 +1,3 @@
-from ._cells import chemistry_from_discharge as chemistry_from_discharge
 from ._cells import read_cell as read_cell
 from ._cells import read_ocv as read_ocv
 from ._diagnosis import Diagnosis as Diagnosis
@@ -11,6 +10,7 @@ from ._dva import differentiate as differentiate
 from ._dva import estimate_product as estimate_product
 from ._dva import find_peak as find_peak
 from ._fitting import Fit as Fit
+from ._fitting import chemistry_from_discharge as chemistry_from_discharge
 from ._fitting import fit as fit
 from ._monitor import monitor as monitor
 from ._output import write_report as write_report

@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..analysis import _cells
+from ..analysis import _cells, _fitting
 from ..fmu._common import InputError
 from ._inputs import option_inputs, options_from, read_and_warn
 
@@ -85,7 +85,7 @@ def chemistry_from(args: argparse.Namespace) -> Chemistry | None:
         if others:
             groups = len(others) + 1
             raise InputError(f"{args.reference}: holds {groups} groups; the reference must be one")
-        return _cells.chemistry_from_discharge(
+        return _fitting.chemistry_from_discharge(
             reference, electrodes=args.electrodes, resistance_ohm=args.reference_resistance
         )
     if not args.stoichiometry:

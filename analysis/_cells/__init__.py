@@ -1,4 +1,4 @@
-"""A cell's chemistry from the user's files: OCV tables, half-cell curves, a reference."""
+"""A cell's chemistry from the user's files: OCV tables, half-cell curves and BPX."""
 
 import lazy_loader
 

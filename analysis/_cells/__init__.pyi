@@ -2,9 +2,8 @@ from ._bpx import read_cell as read_cell
 from ._electrode_library import LIBRARY_ELECTRODES as LIBRARY_ELECTRODES
 from ._electrode_library import LibraryElectrode as LibraryElectrode
 from ._electrode_library import library_curve as library_curve
+from ._half_cells import electrodes_between as electrodes_between
 from ._ocv_files import HalfCells as HalfCells
 from ._ocv_files import find_chemistry as find_chemistry
 from ._ocv_files import read_half_cells as read_half_cells
 from ._ocv_files import read_ocv as read_ocv
-from ._reference import chemistry_from_discharge as chemistry_from_discharge
-from ._reference import electrodes_between as electrodes_between

@@ -12,6 +12,7 @@ from ._cell_model import SHAPES as SHAPES
 from ._cell_model import CellModel as CellModel
 from ._cell_model import diffusion_shape as diffusion_shape
 from ._cell_model import dynamics_directions as dynamics_directions
+from ._chemistry import chemistry_from_discharge as chemistry_from_discharge
 from ._corrections import LITHIATION as LITHIATION
 from ._corrections import Corrections as Corrections
 from ._corrections import corrected as corrected

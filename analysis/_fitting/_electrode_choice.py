@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from math import inf, log
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -11,7 +12,7 @@ from ...fmu._battery import PROFILE_ROWS
 from ...fmu._common import Floats, SimulationError
 from .._cells import LIBRARY_ELECTRODES, HalfCells, library_curve
 from .._inference import ROUGHLY, ErrorModel, Estimate, Values, estimate, matern, surviving
-from ._cell_model import BALANCE, CellModel
+from ._cell_model import BALANCE, DYNAMICS, CellModel
 from ._corrections import LITHIATION, falling
 from ._simulation import TABLES
 from ._trace import Trace
@@ -24,6 +25,9 @@ _FIRST_GRAPHITE, _TITANATE = "graphiteVerbrugge2017", "ltoYao2024"
 _TITANATE_BELOW_V = 2.9
 """No cell with graphite spends half its charge below this."""
 _POSITIVES_KEPT = 2
+_FULLS = 0.5, 0.7, 0.9
+"""First guesses of the full cell's negative lithiation."""
+_USUAL_DROP_V = 0.05
 _FREE = [*BALANCE, "ohmic", "negative_transfer", "negative_diffusion", "positive_diffusion"]
 
 
@@ -86,8 +90,8 @@ def _first_balance(trace: Trace, tables: dict[str, Floats], negative_full: float
 
 
 class _Search:
-    def __init__(self, model: CellModel, advance: Callable[[], None]) -> None:
-        self.model, self.advance = model, advance
+    def __init__(self, model: CellModel, advance: Callable[[], None] = lambda: None) -> None:
+        self.model, self.advance, self.free = model, advance, _FREE
         self.prior, self.whitener = model.prior(), rough_errors(model.traces[0]).whitener
 
     def balanced(
@@ -101,7 +105,7 @@ class _Search:
             if near is not None:
                 start |= {name: near.values[name] for name in _FREE[2:]}
             problem = model, model.measured_V, self.whitener, self.prior
-            return estimate(*problem, start, free=_FREE, tolerance=ROUGHLY)
+            return estimate(*problem, start, free=self.free, tolerance=ROUGHLY)
 
         fits = surviving(fitted, fulls)
         self.advance()
@@ -114,13 +118,33 @@ class _Search:
         return Candidate(names, tables, self.balanced(tables, fulls, near))
 
 
-def balance_half_cells(model: CellModel, half: HalfCells) -> Candidate:
-    """Balance the user's own electrodes on the model's one trace."""
-    tables = tables_of(
+def _own_tables(half: HalfCells) -> dict[str, Floats]:
+    return tables_of(
         even_table(half.negative_fraction, half.negative_V),
         even_table(half.positive_fraction, half.positive_V),
     )
-    return Candidate(None, tables, _Search(model, lambda: None).balanced(tables, (0.5, 0.7, 0.9)))
+
+
+def balance_half_cells(model: CellModel, half: HalfCells) -> Candidate:
+    """Balance the user's own electrodes on the model's one trace."""
+    tables = _own_tables(half)
+    return Candidate(None, tables, _Search(model).balanced(tables, _FULLS))
+
+
+def balance_without_dynamics(trace: Trace, half: HalfCells, drop_V: float | None) -> Estimate:
+    """The same within the curves' ranges, for a cell with one resistance of about this drop."""
+    search = _Search(CellModel([trace], {}, trace.span_Ah, float(trace.temperature_K.mean())))
+    usual = search.prior.parameters
+    changed = {name: usual[name]._replace(mean=usual[name].low) for name in DYNAMICS}
+    changed["ohmic"] = usual["ohmic"]._replace(
+        mean=log((drop_V or _USUAL_DROP_V) * trace.span_Ah / trace.usual_A), sd=0.5, high=inf
+    )
+    for name, parameter in BALANCE.items():
+        fraction = half.negative_fraction if name.startswith("negative") else half.positive_fraction
+        changed[name] = parameter._replace(low=fraction[0], high=fraction[-1])
+    search.prior, search.free = search.prior | changed, [*BALANCE, "ohmic", "switching 0"]
+    search.whitener = np.diag(rough_errors(trace).noise ** -0.5)
+    return search.balanced(_own_tables(half), _FULLS)
 
 
 def library_candidates(

@@ -7,8 +7,8 @@ import oracle
 import pytest
 from scipy.interpolate import PchipInterpolator
 
+from paracell.analysis import chemistry_from_discharge
 from paracell.analysis._cells._ocv_files import read_half_cells, read_ocv
-from paracell.analysis._cells._reference import chemistry_from_discharge
 from paracell.analysis._reading import read, read_table
 from paracell.analysis._signal._smooth_tables import smooth_table
 from paracell.fmu import InputError

@@ -1,19 +1,23 @@
 """Chemistries from a reference discharge, alone or with half-cell curves."""
 
-from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.ndimage import gaussian_filter1d, median_filter
-from scipy.optimize import least_squares
 
 from ...fmu._battery import Electrodes, OcvTable
 from ...fmu._common import Floats, InputError, StrPath, blaming
+from .._cells import HalfCells, electrodes_between, read_half_cells
 from .._reading import Discharge
 from .._signal import made_rising, shortened_table, smooth_table, spikes, white_noise
-from ._ocv_files import HalfCells, read_half_cells
+from ._cell_model import BALANCE
+from ._electrode_choice import balance_without_dynamics
+from ._logs import recording_of
+from ._trace import trace_of
 
-_WORST_ALIGNMENT_V = 0.03
+_WORST_ALIGNMENT_V = 0.02
+"""In the median, which the knee does not decide."""
 
 
 def _settled(discharge: Discharge) -> int:
@@ -64,71 +68,19 @@ def loaded_curve(reference: Discharge) -> OcvTable:
     return OcvTable(soc, made_rising(voltage))
 
 
-def _align(curve: OcvTable, half: HalfCells, step_V: float | None, rest_V: float) -> Floats:
-    """Find each electrode's fraction at the curve's two ends, and the overpotential."""
-    soc = np.linspace(0, 0.97, 120)
-    voltage = np.interp(soc, curve.soc, curve.voltage_V)
-    weight = 1 / np.hypot(1, np.gradient(voltage, soc) / 3)
-    expected = 0.05 if step_V is None else 1.3 * step_V
-
-    def misfit(p: Floats) -> Floats:
-        x, y = p[0] + soc * (p[1] - p[0]), p[2] + soc * (p[3] - p[2])
-        up = np.interp(y, half.positive_fraction, half.positive_V)
-        un = np.interp(x, half.negative_fraction, half.negative_V)
-        full_V = np.interp(p[3], half.positive_fraction, half.positive_V) - np.interp(
-            p[1], half.negative_fraction, half.negative_V
-        )
-        # A flat electrode, such as LFP, is placed only by the rest voltage and its usual span.
-        hints = [0.3 * (p[4] - expected), 0.1 * (full_V - rest_V), 0.01 * (p[2] - p[3] - 0.7)]
-        return np.append(weight * (up - un - p[4] - voltage), hints)
-
-    (x0, x1), (y0, y1) = half.negative_fraction[[0, -1]], half.positive_fraction[[0, -1]]
-    low, high = np.array([x0, x0, y0, y0, 0]), np.array([x1, x1, y1, y1, 0.6])
-    fits = []
-    for x_empty in (0.03, 0.3):
-        for x_full in (0.5, 0.7, 0.8, 0.95):
-            x = x0 + (x1 - x0) * np.array([x_empty, x_full])
-            up = np.interp(x, half.negative_fraction, half.negative_V)
-            up += [voltage[0] + expected, rest_V]
-            y = np.interp(-up, -half.positive_V, half.positive_fraction)
-            y[0] = max(min(y[0], y1 - 0.15 * (x_empty < 0.1)), y[1] + 0.3 * (y1 - y0))
-            start = np.clip([*x, *y, expected], low + 1e-3, high - 1e-3)
-            fits.append(least_squares(misfit, start, bounds=(low, high), ftol=1e-4, max_nfev=30))
-    fits = [f for f in fits if min(f.x[1] - f.x[0], f.x[2] - f.x[3]) > 0.05]
-    best = min(fits, key=lambda fit: fit.cost, default=None)
-    if best is None or np.sqrt(np.mean(best.fun**2)) > _WORST_ALIGNMENT_V:
+def _balanced(reference: Discharge, half: HalfCells, step_V: float | None) -> tuple[Floats, float]:
+    """Each electrode's fraction at the discharge's two ends, and the resistive drop."""
+    rested = replace(reference, groups=(), temperature_C=None)
+    log = recording_of(rested, reference.source, {})[1]
+    trace = trace_of(log, log.voltage_V, slice(None))
+    found = balance_without_dynamics(trace, half, step_V)
+    if np.median(np.abs(found.prediction - trace.voltage_V)) > _WORST_ALIGNMENT_V:
         raise InputError(
             f"the half-cell curves cannot be fitted to this discharge within "
             f"{1e3 * _WORST_ALIGNMENT_V:g} mV; are they this cell's electrodes?"
         )
-    window: Floats = best.x
-    return window
-
-
-def electrodes_between(half: HalfCells, window: Iterable[float]) -> Electrodes:
-    """Balance two electrodes by their fractions: negative empty and full, then positive."""
-    x_empty, x_full, y_empty, y_full = map(float, window)
-    (x0, x1), (y0, y1) = half.negative_fraction[[0, -1]], half.positive_fraction[[0, -1]]
-    if not (x0 - 1e-6 <= x_empty < x_full <= x1 + 1e-6) or not (
-        y0 - 1e-6 <= y_full < y_empty <= y1 + 1e-6
-    ):
-        raise InputError(
-            f"from empty to full, the negative electrode's fraction must rise within {x0:g} to "
-            f"{x1:g}, and the positive's must fall within {y1:g} to {y0:g}"
-        )
-    negative, positive = 1 / (x_full - x_empty), 1 / (y_empty - y_full)
-    up = PchipInterpolator(half.positive_fraction, half.positive_V)(y_full)
-    un = PchipInterpolator(half.negative_fraction, half.negative_V)(x_full)
-    return Electrodes(
-        half.negative_fraction,
-        half.negative_V,
-        half.positive_fraction,
-        half.positive_V,
-        negative_capacity=negative,
-        positive_capacity=positive,
-        lithium=x_full * negative + y_full * positive,
-        full_V=float(up - un),
-    )
+    drop_V = np.exp(found.values["ohmic"]) * reference.load_A / trace.span_Ah
+    return np.array([found.values[name] for name in BALANCE]), float(drop_V)
 
 
 def _add_fit_residual_to_ocps(
@@ -136,14 +88,16 @@ def _add_fit_residual_to_ocps(
 ) -> HalfCells:
     """Add what the electrodes miss of the curve to them, so that they reproduce it.
 
-    The miss is mostly diffusion, which blurs each electrode's own features. So each takes it
-    where its slope varies more, and the miss moves with that electrode when lithium is lost.
+    That is mostly diffusion, which blurs each electrode's own features. So each takes it
+    where its slope varies more, and it moves with that electrode when lithium is lost.
     """
     soc = np.linspace(0, 1, 2001)
     x, y = window[0] + soc * (window[1] - window[0]), window[2] + soc * (window[3] - window[2])
     negative = PchipInterpolator(half.negative_fraction, half.negative_V)
     positive = PchipInterpolator(half.positive_fraction, half.positive_V)
-    miss = PchipInterpolator(curve.soc, curve.voltage_V)(soc) + step_V - positive(y) + negative(x)
+    residual = (
+        PchipInterpolator(curve.soc, curve.voltage_V)(soc) + step_V - positive(y) + negative(x)
+    )
     bends = [
         gaussian_filter1d(np.diff(gaussian_filter1d(u, 10, mode="nearest"), 2)[40:-40] ** 2, 100)
         for u in (negative(x), positive(y))
@@ -151,12 +105,12 @@ def _add_fit_residual_to_ocps(
     share = np.pad(bends[0] / (bends[0] + bends[1] + 1e-20), 41, mode="edge")
     # The start-up transient belongs to full charge, which the positive electrode defines.
     share *= 1 - np.exp(-(((1 - soc) / 0.12) ** 4))
-    slow = gaussian_filter1d(miss, 300)
-    on_negative = share * (miss - slow)
+    slow = gaussian_filter1d(residual, 300)
+    on_negative = share * (residual - slow)
     tables: list[Floats] = []
     for spline, at, added in (
         (negative, x, -on_negative),
-        (positive, y[::-1], (miss - on_negative)[::-1]),
+        (positive, y[::-1], (residual - on_negative)[::-1]),
     ):
         grid = np.union1d(spline.x[(spline.x < at[0] - 1e-4) | (spline.x > at[-1] + 1e-4)], at)
         tables += shortened_table(grid, spline(grid) + np.interp(grid, at, added))
@@ -167,10 +121,10 @@ def fit_electrodes(reference: Discharge, half: HalfCells, step_V: float | None) 
     """Fit half-cell curves to a discharge, which is of the nominal capacity."""
     curve = loaded_curve(reference)
     with blaming(reference.source):
-        *window, fitted_V = _align(curve, half, step_V, curve.voltage_V[-1] + (step_V or 0.03))
+        window, fitted_V = _balanced(reference, half, step_V)
     drop_V = fitted_V if step_V is None else step_V
-    half = _add_fit_residual_to_ocps(half, np.array(window), curve, drop_V)
-    return electrodes_between(half, np.array(window))
+    half = _add_fit_residual_to_ocps(half, window, curve, drop_V)
+    return electrodes_between(half, window)
 
 
 def chemistry_from_discharge(
