@@ -15,10 +15,13 @@ from ._odd_cell import log_ratios
 from ._records import Settings
 from ._verdict import is_proved, stated_size
 
+_STEPS_CREDITED = {Stop.CONVERGED: 0, Stop.STALLED: 1, Stop.OUT_OF_ITERATIONS: 10}
+"""A search that has not converged is credited with this many times what its next step promised."""
+
 
 def _least_chi2(fit: Estimate) -> float | None:
-    """A search that has stalled is credited with all that it might still gain."""
-    return {Stop.CONVERGED: fit.chi2, Stop.STALLED: fit.chi2 - fit.decrement}.get(fit.stop)
+    steps = _STEPS_CREDITED.get(fit.stop)
+    return None if steps is None else fit.chi2 - steps * fit.decrement
 
 
 def _contact_size(model: GroupModel, values: Values) -> float:
@@ -56,7 +59,7 @@ def trial(
 ) -> Trial | None:
     """Hold a fault at this many times the stated size, and fit all else.
 
-    A fit that does not converge rules out nothing, and so is no trial.
+    A fit that a failed simulation stops rules out nothing, and so is no trial.
     """
     model, best, rival, name = fitter.model, compared.best, compared.rival, SIZE_OF[fault]
     parameters, stated = fitter.parameters(fault), times * stated_size(fault, settings)

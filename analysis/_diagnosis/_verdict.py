@@ -20,7 +20,7 @@ CHI2_95 = 3.84
 
 _EXACT_PROOF = 12.0
 """Chi-square that white noise gives an odd cell about once in 500 groups."""
-_PROOF = {"contact": (27.0, 1.0), "weak": (28.0, 6.0)}
+_PROOF = {"contact": (30.0, 1.0), "weak": (28.0, 6.0)}
 """The evidence needed, and how much more for each millivolt by which the fit misses. A weak cell
 has more freedom than a contact, so model error passes for one more easily."""
 _SURPLUS_WEIGHT, _MOST_SURPLUS = 1.5, 50.0
@@ -34,7 +34,7 @@ _CONTACT_POWER, _WEAK_FACTOR = 1.5, 2.6
 """What `balanced` must rule out, from the limits: a ratio of 1.48, and 13 % of lithium."""
 _CONTACT_EXCLUDED = 5.0, 0.8
 """Chi-square, and how much more for each millivolt by which the fit misses."""
-_WEAK_EXCLUDED, _WEAK_EXCLUDED_BY_TOTALS, _MOST_TUNING = 4.5, 6.0, 6.0
+_WEAK_EXCLUDED, _WEAK_EXCLUDED_BY_TOTALS, _MOST_TUNING = 4.5, 8.0, 6.0
 _LEAST_OVER_EVEN = {"contact": -4.0, "weak": 0.0, "plateau": 1.5}
 """The log alone rules out no fault that fits it better than this. On a plateau, as in LFP, one
 weak cell in four leaves no mark."""

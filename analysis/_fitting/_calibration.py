@@ -75,6 +75,9 @@ class Calibration:
         return np.split(self.found.prediction - self.model.measured_V, ends[:-1])
 
 
+_Start: TypeAlias = Calibration | tuple[Candidate, CellModel, Values]
+
+
 def _free(model: CellModel) -> list[str]:
     """Activation energies cost runs, and only logs at different temperatures can tell them."""
     kelvin = np.concatenate([trace.temperature_K for trace in model.traces])
@@ -163,7 +166,7 @@ def _uncorrected(candidate: Candidate, model: CellModel, values: Values) -> Floa
 
 
 def _cycle(
-    start: Calibration | tuple[Candidate, CellModel, Values],
+    start: _Start,
     penalty: Penalty | None,
     rounds: tuple[int, int] = (3, 3),
 ) -> Calibration:
@@ -243,7 +246,7 @@ def calibrate(
     finalists = []
     for trial in trials[:_FINALISTS]:
         advance()
-        starts = trial, _restart(first, trial.candidate, _SLOW_NEGATIVE)
+        starts: list[_Start] = [trial, _restart(first, trial.candidate, _SLOW_NEGATIVE)]
         finalists += surviving(lambda start: _cycle(start, penalty), starts)
     best = _settled(min(finalists, key=lambda one: one.score), penalty, advance)
     return best if len(traces) == 1 else _cycle(_joined(best, traces), penalty, (2, 1))

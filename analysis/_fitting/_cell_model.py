@@ -137,7 +137,8 @@ class CellModel:
             "negative": float(record["negativeFull"] > values["negative_full"]),
             "positive": float(record["positiveEmpty"] > values["positive_empty"]),
         }
-        return dynamics_directions(record) | {
+        return {
+            **dynamics_directions(record),
             "negative_empty": {"data.negativeEmpty": 1, "data.negativeFull": narrow["negative"]},
             "negative_full": {"data.negativeFull": 1 - narrow["negative"]},
             "positive_empty": {"data.positiveEmpty": 1 - narrow["positive"]},

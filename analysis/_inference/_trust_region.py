@@ -9,6 +9,7 @@ from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...fmu._common import Floats, SimulationError
 
@@ -75,7 +76,7 @@ class _Linearised:
             free |= pulled
         return step
 
-    def _within(self, radius: float, gradient: Floats, free: Floats) -> Floats:
+    def _within(self, radius: float, gradient: Floats, free: NDArray[np.bool_]) -> Floats:
         """Newton's method finds the damping that keeps the step inside (Moré, 1978)."""
         if not (radius and gradient.any()):
             return 0 * gradient
@@ -130,12 +131,12 @@ def minimise(
                 break
             try:
                 reached, residual = _corrected(residual_at, point, here, step, radius, bounds)
-                share = (sums[-1] - residual @ residual) / promised
+                share = (sums[-1] - float(residual @ residual)) / promised
                 if share > 0:
                     point, here = reached, linearised(reached, residual)
                     sums.append(float(residual @ residual))
             except SimulationError:
-                share, blocked = 0, Stop.FAILED
+                share, blocked = 0.0, Stop.FAILED
             if not share > _POOR:
                 radius = min(radius, length) / (2 if share > 0 else 4)
             elif share > _GOOD:

@@ -113,7 +113,8 @@ class Linearisation:
             return f"pc_array_of(w + {emitter.slot(arg)}, {len(arg.args) // columns}, {columns})"
 
         numbers: list[int] = []
-        lookups, sections = [], {}
+        lookups: list[tuple[str, int, int]] = []
+        sections = {}
         for name, rows in self._rows.items():
             first = len(numbers)
             for node, terms in rows:
