@@ -82,10 +82,12 @@ def reason_for(ground: Ground, found: Findings, settings: Settings) -> str:
 
 
 def what_would_show(contact: Bound | None, weak: Bound | None) -> str:
-    """A sentence to follow the reason of a log that could hide a stated fault, or nothing."""
+    """A sentence to follow the reason of a log that could hide a stated fault."""
     bounds: dict[Fault, Bound | None] = {"contact": contact, "weak": weak}
     faults = [fault_of_size(fault, least.size) for fault, least in bounds.items() if least]
-    return f" It rules out {', and '.join(faults)}." if faults else ""
+    if not faults:
+        return " Nor does it rule out a far worse cell."
+    return f" It rules out {', and '.join(faults)}."
 
 
 def _better_test(coverage: Coverage, weak: bool) -> str:
