@@ -17,6 +17,8 @@ _BLOCKS = 40
 _ITERATIONS = 5
 _SLOPE_ERROR = 0.05
 """The smoother's slope errs by this much at best, and so does whatever it explains."""
+_DITHER_V = 2e-4
+"""The least noise of a channel before it is rounded."""
 _KNEE_SLOPE_ERROR = 0.3
 _KNEE_ERROR = 0.003
 """How closely the count of charge places a knee, over the stretch's range."""
@@ -33,9 +35,10 @@ class Blocks:
     polarisation_V: Floats
     difference_V: Floats
     rows: Floats
+    rounding_V2: Floats
 
     @staticmethod
-    def of(rows: Rows, typical: TypicalGroup, difference_V: Floats, weight: Floats) -> "Blocks":
+    def of(rows: Rows, typical: TypicalGroup, voltage_V: Floats, weight: Floats) -> "Blocks":
         """The blocks are short where the charge or the voltage moves fast."""
         level = np.interp(rows.charge_Ah, typical.charge_Ah, typical.tables[0])
         moved = np.abs(np.diff([np.arange(len(rows)), rows.charge_Ah, level], axis=1))
@@ -48,6 +51,7 @@ class Blocks:
             summed: Floats = np.add.reduceat(values.T * weight, first, axis=-1) / total
             return summed
 
+        difference_V = rows.group_V - voltage_V[:, None]
         known = ~np.isnan(difference_V)
         share = mean(known.astype(float))
         return Blocks(
@@ -58,6 +62,7 @@ class Blocks:
             mean(typical.polarisation_V),
             mean(np.where(known, difference_V, 0.0)) / share.clip(1e-9),
             total * share**4,
+            _rounding(mean(voltage_V), mean(voltage_V**2), rows.resolution_V),
         )
 
     @property
@@ -72,6 +77,17 @@ class Blocks:
         own, own_slope = self.typical.voltage(charge, self.loads)
         beyond = np.maximum(np.maximum(grid[0] - charge, charge - grid[-1]), 0.0)
         return own - level, own_slope, (beyond * (0.1 * np.abs(own_slope) + slope.std())) ** 2
+
+
+def _rounding(mean_V: Floats, mean_square_V2: Floats, step_V: float) -> Floats:
+    """The variance that rounding leaves in each block's mean.
+
+    A voltage that moves averages it out. At rest it stays, and the blocks at that level share it.
+    """
+    left = np.exp(-((2 * np.pi / step_V) ** 2) * (mean_square_V2 - mean_V**2 + _DITHER_V**2))
+    sharing = (np.abs(np.subtract.outer(mean_V, mean_V)) < step_V / 2) @ left
+    variance: Floats = step_V**2 / 12 * left * np.maximum(sharing, 1.0)
+    return variance
 
 
 def fit_blocks(blocks: Blocks, resistances: Resistances) -> tuple[Floats, Floats, Floats]:
@@ -99,7 +115,8 @@ def fit_blocks(blocks: Blocks, resistances: Resistances) -> tuple[Floats, Floats
         jacobian[..., CHARGE], jacobian[..., CAPACITY] = slope, slope * blocks.from_middle_Ah
         steepest = maximum_filter1d(np.maximum(np.abs(slope), typical_slope), 3)
         knee = (steepest - typical.knee_V_per_Ah).clip(0)
-        variance = noise * shape + extrapolating + (_SLOPE_ERROR * moved) ** 2
+        variance = noise * shape + blocks.rounding_V2 + extrapolating
+        variance += (_SLOPE_ERROR * moved) ** 2
         variance += (_KNEE_ERROR * typical.swing_Ah * knee) ** 2
         variance += (_KNEE_SLOPE_ERROR * varying * knee / steepest.clip(1e-12)) ** 2
         weight = 1 / variance

@@ -73,7 +73,7 @@ def compare(rows: Rows) -> Comparison | None:
     voltage = _typical_voltage(rows)
     difference, typical = rows.group_V - voltage[:, None], typical_group(rows, voltage)
     ohmic = resistances(rows, typical, voltage, difference)
-    blocks = Blocks.of(rows, typical, difference, ohmic.row_weight)
+    blocks = Blocks.of(rows, typical, voltage, ohmic.row_weight)
     estimate, covariance, rest = fit_blocks(blocks, ohmic)
 
     def by_group(values: Floats) -> Singles:

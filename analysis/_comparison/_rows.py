@@ -17,6 +17,7 @@ _SHORTEST_GAP_S = 300.0
 _RELAXATION_TOLERANCE_V = 0.03
 """What a voltage may change by over a gap, beyond relaxing, if no charge has passed."""
 _FILTER_PERIOD_S = 10.0
+_CLEAR_SD = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,13 @@ class Rows:
     def median_V(self) -> Floats:
         return median_of_known(self.group_V)
 
+    @cached_property
+    def resolution_V(self) -> float:
+        """The step in which the voltages are logged, about."""
+        steps = np.abs(np.diff(self.group_V[:, :8], axis=0))
+        steps = steps[steps > FINEST_V / 2]
+        return float(np.quantile(steps, 0.1)) if len(steps) else FINEST_V
+
     def filtered_current_A(self, time_constant_s: float) -> Floats:
         """The current through the resistor of an RC element that starts at rest."""
         grid = np.arange(self.time_s[0], self.time_s[-1] + _FILTER_PERIOD_S, _FILTER_PERIOD_S)
@@ -72,11 +80,13 @@ def median_of_known(values: Floats) -> Floats:
 def ohmic_resistance(rows: Rows) -> float:
     """The median group's change of voltage over that of the current, from one row to the next.
 
-    It is 0 where the current never changes.
+    It is 0 where the current changes too little to tell, as under a constant load.
     """
     within = ~rows.after_gap[1:]
     current, voltage = np.diff(rows.current_A)[within], np.diff(rows.median_V)[within]
-    return max(float(current @ voltage / (current @ current)), 0.0) if current.any() else 0.0
+    product, squares = float(current @ voltage), float(current @ current)
+    clear = product**2 * len(current) > _CLEAR_SD**2 * squares * (voltage @ voltage)
+    return product / squares if clear and product > 0 else 0.0
 
 
 def stretches(rows: Rows) -> list[Rows]:

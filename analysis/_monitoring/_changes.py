@@ -18,7 +18,8 @@ _PASSING = np.array([0.02, 0.002])
 """The odds that the last stretch, or the last two, are off in a way that will not last."""
 _PASSING_SIZES = np.array([0.5, 2.0, 8.0, 32.0])
 _QUIET = 3.0
-"""Where no single coefficient is this many standard deviations from 0, no hypothesis can win."""
+"""Where no single coefficient is this many standard deviations from 0, and a fair share of its
+limit, no fault can win."""
 _LONGEST_INTERVAL_DAYS, _LEAST_SPAN_DAYS = 10.0, 30.0
 _RECENT = 3
 
@@ -129,8 +130,9 @@ def judge(track: Track, hypotheses: Sequence[Hypothesis]) -> Verdict:
 
 
 def _stirs(points: ChangePoints) -> bool:
-    variance = np.diagonal(points.information, axis1=1, axis2=2)
-    stirring = points.score**2 > _QUIET**2 * np.abs(variance) + 1e-9
+    information = np.abs(np.diagonal(points.information, axis1=1, axis2=2)) + 1e-9
+    least = np.maximum(_QUIET / np.sqrt(information), np.tile(LIMITS, 3) / 8)
+    stirring = np.abs(points.score) / information > least
     return points.time[-1] > points.time[0] and bool(stirring.any())
 
 

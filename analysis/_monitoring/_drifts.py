@@ -24,6 +24,8 @@ _ALIKE = 0.7
 _FEWEST_SCATTERED = 4
 """Groups that are not neighbours are one block only from this number on."""
 _FEWEST_SAMPLES = 6
+_RESTLESS = 0.2
+"""Of its size. Offsets add a few per cent, and a real car's lost charge 35."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,17 +50,37 @@ class Judge:
         self.ordinary, self.hypotheses, series = ordinary, hypotheses, ordinary.series
         rest = np.array([one.rest_V for one in series.comparisons], dtype=float)
         self.rest_V = rest - median_of_known(rest)[:, None]
-        variance = np.array([np.nanmedian(one.root, axis=0) for one in series.comparisons])
-        variance[:, CHARGE] /= series.capacity_Ah
-        covariance = variance.astype(float) @ variance.transpose(0, 2, 1)
+        root = np.array([median_of_known(one.root.T.astype(float)).T for one in series.comparisons])
+        root[:, CHARGE] /= series.capacity_Ah
+        covariance = root @ root.transpose(0, 2, 1)
         self._whitener = np.linalg.cholesky(
             np.linalg.inv(covariance + np.diag(ordinary.scatter**2))
         )
 
     def verdict(self, groups: Sequence[int], stretches: slice = slice(None)) -> Verdict | None:
         track = self.ordinary.track(groups, stretches)
-        verdict = judge(track, self.hypotheses) if track else None
-        return verdict and (self._broken_since(verdict) or verdict)
+        if track is None:
+            return None
+        verdict = judge(track, self.hypotheses)
+        if self._too_restless(groups, verdict):
+            verdict = judge(track, [each for each in self.hypotheses if each.component != OFFSET])
+        return self._broken_since(verdict) or verdict
+
+    def _too_restless(self, groups: Sequence[int], verdict: Verdict) -> bool:
+        """A channel's offset is the same at any charge, so it adds no scatter from day to day.
+
+        The weights cannot tell, since they grow lenient with whatever the best hypothesis misses.
+        """
+        change = verdict.change
+        if not (change and change.hypothesis.component == OFFSET):
+            return False
+        rest = self.rest_V[:, list(groups)][verdict.track.stretch].mean(axis=1)
+        steps = np.abs(np.diff(rest - verdict.effect[:, OFFSET]))
+        before, after = steps[: max(change.onset - 1, 1)], steps[change.onset :]
+        if len(after) < _FEWEST_SAMPLES:
+            return False
+        added = np.median(after) - np.median(before)
+        return bool(added > _RESTLESS * np.abs(verdict.effect[change.onset :, OFFSET]).mean())
 
     def _broken_since(self, verdict: Verdict) -> Verdict | None:
         """A weld that has been failing may break, and its long climb then hides that step."""
@@ -69,7 +91,8 @@ class Judge:
         covariance = track.covariance.copy()
         covariance[:, RESISTANCE, RESISTANCE] += change.size[RESISTANCE] ** 2
         other = judge(replace(track, covariance=covariance), lost)
-        return other if other.change and other.change.probability > 0.999 else None
+        cut = other.change and other.change.size[CAPACITY] > lost[0].sizes[0] / 2
+        return other if cut and other.change and other.change.probability >= SURE else None
 
     def outline(self, groups: tuple[int, ...], verdict: Verdict) -> Outline:
         track = verdict.track
@@ -103,7 +126,10 @@ class Judge:
                 long = part and len(part.track.day) >= _FEWEST_SAMPLES
                 other = self._fault(groups, part) if part and long else None
                 if other and other.kind != first.kind and other.probability >= SURE:
-                    yield other
+                    # A channel that is off blurs the group's charge and capacity from then on.
+                    blurred = side.start and first.component == OFFSET
+                    if not blurred or other.kind in ("lost_cell", "connection"):
+                        yield other
 
     def _fault(self, groups: tuple[int, ...], verdict: Verdict) -> Fault | None:
         change, track = verdict.change, verdict.track

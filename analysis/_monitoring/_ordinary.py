@@ -24,6 +24,8 @@ _SEASON_DAYS = 90.0
 
 _DEGREES_OF_FREEDOM = 6.0
 _ROUNDS = 4
+_WHITENING = [RESISTANCE, CAPACITY, DISTORTION, CHARGE, OFFSET]
+"""In this order the balancer's slow work on the charge costs the others no precision."""
 MAD_TO_SD = 1.4826
 SLOW_COLUMNS = slice(4 * COMPONENTS)
 _DRIFT = slice(COMPONENTS, 2 * COMPONENTS)
@@ -60,25 +62,16 @@ class Track:
         charge, capacity, resistance, offset, distortion = np.abs(expected).T
         growing = np.empty_like(expected)
         growing[:, CHARGE] = self.slope_error * charge + 0.03 * capacity + 0.01 * resistance
-        growing[:, CAPACITY] = 2 * self.slope_error * (capacity + charge) + 0.02 * resistance
+        growing[:, CAPACITY] = self.slope_error * (capacity + 2 * charge) + 0.02 * resistance
         growing[:, RESISTANCE] = 0.04 * resistance + 0.2 * charge
         growing[:, OFFSET] = 0.02 * offset + 0.02 * self.slope_V * (charge + capacity)
         growing[:, DISTORTION] = 0.1 * distortion + 0.01 * (charge + capacity) + 0.002 * resistance
         covariance = self.covariance + growing[:, None] ** 2 * np.eye(COMPONENTS)
-        precision: Floats = np.linalg.inv(covariance).astype(float)
-        if residual is None:
-            return precision
-        white = (residual[:, None, :] @ np.linalg.cholesky(precision))[:, 0]
-        squares = (white**2).sum(axis=1)
-        excess = max(1.0, float(np.median(squares)) / (COMPONENTS - 0.65))
-        weight = (_DEGREES_OF_FREEDOM + COMPONENTS) / (_DEGREES_OF_FREEDOM + squares / excess)
-        weight = weight.clip(max=1.0)
-        white *= np.sqrt(weight / excess)[:, None]
-        # The 10 holds the correlation near 0 until there are some days to measure it by.
-        lagged = (white[1:] * white[:-1]).sum(axis=0) / ((white**2).sum(axis=0) + 10)
-        correlation = float(np.clip(np.sort(lagged)[-2:].mean(), 0.0, 0.8))
-        excess *= (1 + correlation) / (1 - correlation)
-        precision *= (weight / excess)[:, None, None]
+        ordered = covariance[:, _WHITENING][:, :, _WHITENING]
+        whitener = np.linalg.inv(np.linalg.cholesky(ordered))[:, :, np.argsort(_WHITENING)]
+        if residual is not None:
+            whitener *= np.sqrt(_weights((whitener @ residual[..., None])[..., 0]))[..., None]
+        precision: Floats = (whitener.transpose(0, 2, 1) @ whitener).astype(float)
         return precision
 
     def regression(self, precision: Floats) -> Regression:
@@ -123,6 +116,19 @@ class Ordinary:
         for group in range(self.series.groups):
             if track := self.track([group]):
                 yield group, track
+
+
+def _weights(white: Floats) -> Floats:
+    """For whitened residuals: less where they are too large, outlying or autocorrelated."""
+    excess = np.maximum(MAD_TO_SD * np.median(np.abs(white), axis=0), 1.0) ** 2
+    squares = (white**2 / excess).sum(axis=1, keepdims=True)
+    weight = ((_DEGREES_OF_FREEDOM + COMPONENTS) / (_DEGREES_OF_FREEDOM + squares)).clip(max=1.0)
+    white = white * np.sqrt(weight / excess)
+    # The 5 holds the correlation near 0 until there are some days to measure it by.
+    lagged = (white[1:] * white[:-1]).sum(axis=0) / ((white**2).sum(axis=0) + 5)
+    correlation = lagged.clip(0.0, 0.85)
+    weights: Floats = weight / excess * (1 - correlation) / (1 + correlation)
+    return weights
 
 
 def _design(series: Series, signature: Floats, stretch: NDArray[np.int64]) -> tuple[Floats, float]:

@@ -104,7 +104,9 @@ def _with_tails(
     for factor, share in ((1.0, 1 - _WIDE_SHARE), (_WIDE, _WIDE_SHARE)):
         mean, sd = np.zeros((2, 3, COMPONENTS))
         mean[shape], sd[shape] = effect[0], effect[1] * factor
-        sd[shape, component] = effect[1, component]
+        # Much lost charge is a leak's own mark, and of the rest only a lost cell can cause it.
+        kept = [component, CHARGE] if kind != "lost_cell" else [component]
+        sd[shape, kept] = effect[1, kept]
         if shape == RAMP:
             # Growth may speed up, or level off as that of one weld among several does.
             sd[BEND, component] = 0.15
