@@ -7,7 +7,8 @@ model CycledPack "A pack on a cycler, which holds a current, a voltage or a powe
     annotation (Placement(transformation(extent={{-120,90},{-100,110}}), iconTransformation(extent={{-120,60},{-100,80}})));
   Interfaces.RealOutput current(unit="A") "Current, negative on discharge"
     annotation (Placement(transformation(extent={{100,90},{120,110}}), iconTransformation(extent={{100,50},{120,70}})));
-  Circuit.Cycler source(loadResistance=sum(resistance[:, 1])/nStrings^2)
+  Circuit.Cycler source(loadResistance=sum(resistance[:, 1])/nStrings^2, inSeries=sum(ones(nGroups))/nStrings,
+    nWatched=nGroups, watched=groupVoltage)
     "Cycler" annotation (Placement(transformation(extent={{-10,68},{10,88}})));
 equation
   connect(mode, source.mode) annotation (Line(points={{-110,90},{-3,90},{-3,85}}, color={0,0,127}));

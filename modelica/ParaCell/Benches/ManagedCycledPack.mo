@@ -7,7 +7,8 @@ model ManagedCycledPack "A pack with a BMS and a contactor, on a cycler"
     annotation (Placement(transformation(extent={{-120,90},{-100,110}}), iconTransformation(extent={{-120,60},{-100,80}})));
   Interfaces.RealOutput current(unit="A") "Current, negative on discharge"
     annotation (Placement(transformation(extent={{100,90},{120,110}}), iconTransformation(extent={{100,50},{120,70}})));
-  Circuit.Cycler source(loadResistance=sum(resistance[:, 1])/nStrings^2) "Cycler"
+  Circuit.Cycler source(loadResistance=sum(resistance[:, 1])/nStrings^2, inSeries=sum(ones(nGroups))/nStrings,
+    nWatched=nGroups, watched=groupVoltage) "Cycler"
     annotation (Placement(transformation(extent={{-10,68},{10,88}})));
 equation
   source.mode = if contactorClosed then mode else 1;
