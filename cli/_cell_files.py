@@ -14,15 +14,19 @@ if TYPE_CHECKING:
 
 
 class CellFiles:
-    """Reads them, prints their notes, and remembers them so that no output replaces one."""
+    """Reads them, prints their notes, and remembers them so that no output replaces one.
 
-    def __init__(self) -> None:
+    A run that says where it leaves the fitted range has no need of a note that gives that range.
+    """
+
+    def __init__(self, with_range: bool = True) -> None:
+        self._with_range = with_range
         self.paths: list[StrPath] = []
 
     def read(self, path: StrPath) -> Cell:
         self.paths.append(path)
         cell = _cells.read_cell(path)
-        for note in _notes(cell):
+        for note in _notes(cell) if self._with_range or cell.tested_rate_C is None else ():
             print(printable(f"paracell: note: {path}: {note}"), file=sys.stderr)
         return cell
 

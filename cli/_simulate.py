@@ -149,7 +149,8 @@ def run(args: argparse.Namespace) -> int:
         if args.protocol
         else ([], [])
     )
-    cell_files, period = CellFiles(), 1.0 if args.period is None else args.period
+    cell_files = CellFiles(with_range=args.replay is not None)
+    period = 1.0 if args.period is None else args.period
     battery, replayed = _battery(args, cell_files), None
     named = filter(None, (args.pack, args.fmu, args.replay))
     check_outputs(
@@ -173,7 +174,9 @@ def run(args: argparse.Namespace) -> int:
     for step, cause in enumerate(result.ended_by, start=1):
         if cause.startswith("bms."):
             print(f"The BMS ended step {step}, at its {cause.removeprefix('bms.')}.")
-    if replayed is not None:
+    if replayed is None:
+        print(f"\n{result}")
+    else:
         print(
             f"From {100 * result.soc[0].mean():z.1f} % state of charge, it misses the log's "
             f"voltage by {1e3 * replayed.rms_miss_V:.1f} mV RMS, and by "

@@ -2,7 +2,7 @@
 
 import math
 import shutil
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -28,8 +28,12 @@ def build(
     platforms: tuple[str, ...] = (),
     starts: Mapping[str, float] | None = None,
     show_locals: bool = False,
+    announce: Callable[[], None] | None = None,
 ) -> Path:
-    """The folder of the unpacked FMU. ``starts`` replaces start values, by variable name."""
+    """The folder of the unpacked FMU. ``starts`` replaces start values, by variable name.
+
+    ``announce`` is called before the work, if the cache does not have the FMU.
+    """
     platforms = resolve(platforms)
     translation_key = digest(source_key(sources), show_locals)
     token = digest(translation_key, fmi, dict(starts or {}))
@@ -42,6 +46,8 @@ def build(
     def assemble(folder: Path) -> None:
         from ._describe import describe, identifier_of
 
+        if announce is not None:
+            announce()
         translation = cached("translations", translation_key, translate)
         interface = Interface.loads((translation / "interface.json").read_text(encoding="utf-8"))
         interface = _with_starts(interface, starts or {})

@@ -3,6 +3,7 @@
 import os
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -42,8 +43,11 @@ def _library_state() -> object:
     ]
 
 
-def model_for(bench: Buildable) -> Model:
-    """The bench's FMU, built on first use and again after the library has changed."""
+def model_for(bench: Buildable, announce: Callable[[], None] | None = None) -> Model:
+    """The bench's FMU, built on first use and again after the library has changed.
+
+    ``announce`` is called before a build, and not if the FMU is in the cache.
+    """
     entry, now = _entries.get(bench), time.monotonic()
     if entry and now < entry.checked_at + _LIBRARY_CHECK_INTERVAL_S:
         return entry.model
@@ -51,7 +55,7 @@ def model_for(bench: Buildable) -> Model:
     if entry and entry.library in (None, library) and entry.model.binary.is_file():
         entry.checked_at = now
         return entry.model
-    return remember(bench, Model(build(bench.sources()), trusted=True), library)
+    return remember(bench, Model(build(bench.sources(), announce=announce), trusted=True), library)
 
 
 def remember(bench: Buildable, model: Model, library: object = None) -> Model:

@@ -11,18 +11,23 @@ from ._group_replay import (
 )
 from ._library_potentials import library_potentials
 from ._potentials import electrode_potentials
+from ._power import PowerLimit, max_power
 from ._protocol import discharge_battery, simulate
 from ._run import Run
 from ._simulator import Reading, Simulator
 from ._step import Step
+from ._summary import StepSummary, WorstCell
 
 __all__ = [
     "Drive",
     "FittedBench",
+    "PowerLimit",
     "Reading",
     "Run",
     "Simulator",
     "Step",
+    "StepSummary",
+    "WorstCell",
     "cell_probe",
     "discharge",
     "discharge_at",
@@ -34,6 +39,7 @@ __all__ = [
     "group_states",
     "group_voltage",
     "library_potentials",
+    "max_power",
     "simulate",
     "soc_margin",
     "takes_temperature",

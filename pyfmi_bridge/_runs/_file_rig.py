@@ -82,6 +82,10 @@ class FileRig(Rig):
         return table if len(table) else self._last[None]
 
     def run(self, load: Load, times: Floats, values: Floats, limits: Sequence[Limit]) -> Samples:
+        if load.min_group_V or load.max_group_V:
+            raise InputError(
+                "only a pack can hold a group's voltage; with an FMU, use hold_min_V or hold_max_V"
+            )
         if load != Load("current_A") and not self.instance.model.rewinds:
             raise InputError("holding a voltage or a power needs an FMU that can restore its state")
         opening = Samples(times[:0], np.empty((0, self.width)), None)

@@ -9,7 +9,7 @@ import numpy as np
 from ...fmu._battery import AGEING, SOC_MARGIN, Pack, has_temperature
 from ...fmu._common import Floats
 from .._host import Limit, check_size
-from ._pack_rig import PackRig, pack_rig
+from ._pack_rig import FAULT_TIMES, PackRig, pack_rig
 from ._protocol import as_run
 from ._rig import Load
 from ._run import Run
@@ -17,7 +17,6 @@ from ._run import Run
 _LOAD = Load("current_A")
 # The built-in chemistries rise exponentially beyond empty, where tables go on as straight lines.
 _BUILT_IN_MARGIN = 0.02
-_FAULT_TIMES = ("openTime", "contactTime", "shortTime")
 _UNLIMITED = {"minSoc": np.array(-1e9), "maxSoc": np.array(1e9)}
 
 
@@ -42,7 +41,7 @@ def follow(pack: Pack, initial_soc: Floats, drive: Drive, age_s: float, toleranc
     start = drive.time_s[0]
     with pack_rig(pack, [_LOAD], tolerance) as rig:
         check_size(drive.time_s.size, rig.width)
-        faults = {name: rig.values[name] - age_s for name in _FAULT_TIMES if pack.faults}
+        faults = {name: rig.values[name] - age_s for name in FAULT_TIMES if pack.faults}
         rig.restart({"initialSoc": initial_soc} | _UNLIMITED | faults)
         margin, cells = soc_margin(pack), rig.columns["soc"]
         limits = [Limit(c, 1, -margin) for c in cells] + [Limit(c, -1, 1 + margin) for c in cells]

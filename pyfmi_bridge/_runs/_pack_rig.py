@@ -1,28 +1,43 @@
 """A pack of the library, running on a current source or on a cycler."""
 
+import logging
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 
-from ...fmu._battery import Pack, bench_of, scalar_names, soc_range
+from ...fmu._battery import Bench, Pack, bench_of, scalar_names, soc_range
 from ...fmu._common import Floats
 from .._host import Instance, Limit, Samples, Signal, model_for, sample
 from ._group_replay import group_states
 from ._rig import Load, Rig
 from ._step import MODES
 
-_NO_LIMIT_V = (0.0, 1e6)  # the defaults of the library's Cycler
+FAULT_TIMES = ("openTime", "contactTime", "shortTime")
+# The parameters of the library's Cycler for a load's limits, with their defaults.
+_LIMITS = {"minVoltage": 0.0, "maxVoltage": 1e6, "minGroupVoltage": 0.0, "maxGroupVoltage": 1e6}
+_log = logging.getLogger("paracell")
+
+
+def pack_bench(pack: Pack, loads: Sequence[Load]) -> tuple[Bench, dict[str, Floats]]:
+    """One bench takes plain currents, which need no iteration, and one takes every other load."""
+    cycled = any(load != Load("current_A") for load in loads)
+    bench, values = bench_of(pack, cycled)
+    if cycled:
+        bench = bench.switched_on("source.limited")
+    if pack.bms is not None:
+        # The native loop reads only reals.
+        code = 'output Real tripCode = trip "The trip, as a number";'
+        bench = replace(bench, declarations=(*bench.declarations, code))
+    return bench, values
 
 
 @contextmanager
 def pack_rig(pack: Pack, loads: Sequence[Load], tolerance: float | None) -> Iterator["PackRig"]:
     """The pack at rest at time 0, on the simplest bench that can apply the loads."""
-    cycled = any(load != Load("current_A") for load in loads)
-    bench, values = bench_of(pack, cycled)
-    if any(load != Load(load.mode) for load in loads):
-        bench = bench.switched_on("source.limited")
+    bench, values = pack_bench(pack, loads)
+    cycled = "Cycled" in bench.base
     if pack.cell is None:
         empty, full = zip(*soc_range(pack.chemistry, bench.series * bench.cells), strict=True)
         values |= {"minSoc": np.array(min(empty)), "maxSoc": np.array(max(full) + 0.02)}
@@ -38,11 +53,12 @@ def pack_rig(pack: Pack, loads: Sequence[Load], tolerance: float | None) -> Iter
         shapes |= {"tripCode": (), "bleedCurrent": (bench.series,)}
     signals = {role: Signal(scalar_names(role, shape), shape) for role, shape in shapes.items()}
     if pack.bms is not None:
-        # The native loop reads only reals.
-        code = 'output Real tripCode = trip "The trip, as a number";'
-        bench = replace(bench, declarations=(*bench.declarations, code))
         signals["current"] = Signal(["current" if cycled else "packCurrent"], ())
-    with model_for(bench).lend() as instance:
+    notice = (
+        f"paracell: building the model of {bench.series}s{bench.cells}p for "
+        f"{'voltages, powers and held limits' if cycled else 'currents'}; later runs reuse it"
+    )
+    with model_for(bench, lambda: _log.warning(notice)).lend() as instance:
         yield PackRig(instance, signals, values, tolerance)
 
 
@@ -95,8 +111,8 @@ class PackRig(Rig):
         if held == "setpoint":
             inputs["mode"] = MODES.index(load.mode) + 1.0
         if "source.minVoltage" in variables:
-            inputs["source.minVoltage"] = load.min_V or _NO_LIMIT_V[0]
-            inputs["source.maxVoltage"] = load.max_V or _NO_LIMIT_V[1]
+            for (name, default), limit in zip(_LIMITS.items(), load[1:], strict=True):
+                inputs[f"source.{name}"] = limit or default
         self.instance.set({name: np.array(value) for name, value in inputs.items()})
         profile = (variables[held].valueReference, values) if (values != values[0]).any() else None
         trip = self.columns["tripCode"][0] if "tripCode" in self.columns else None

@@ -6,14 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...fmu._battery import TRIPS, Cell, Pack, is_plain_group
+from ...fmu._battery import TRIPS, Cell, Pack, as_pack, is_plain_group
 from ...fmu._common import POSITIVE, Floats, InputError, blaming, number
 from .._host import Limit, Samples, check_size
 from ._batteries import Battery, one_c, rig_for
 from ._discharge import discharge
+from ._pack_rig import FAULT_TIMES, pack_rig
 from ._rig import Load, Rig
 from ._run import Run
-from ._step import STOP_CONDITIONS, Step, mode_of
+from ._step import HOLDS, STOP_CONDITIONS, Step, mode_of
+from ._untested import untested_notes
 
 _FIRST_CHUNK = 4096  # samples of a step whose length is unknown: about an hour at 1 s
 _MOST_SAMPLES_OF_OPEN_STEP = 10_000_000  # 116 days at 1 s
@@ -58,7 +60,7 @@ def simulate(
         for s in steps
     ]
     chunks: list[Samples] = []
-    starts, ended_by, count = [], [], 0
+    starts, ended_by, setpoints, count = [], [], [], 0
     with rig_for(battery, [*map(_load, steps)], tolerance) as rig:
         check_size(sum(d for d in map(_duration, steps) if d < math.inf) / period, rig.width)
         for position, step in enumerate(steps, start=1):
@@ -66,13 +68,16 @@ def simulate(
                 starts.append(count)
                 rig.close_contactor()
                 names, limits = _limits(rig, step, amperes)
-                for chunk in _run_step(rig, step, period, limits):
+                for chunk, held in _run_step(rig, step, period, limits):
                     count += chunk.time.size
                     check_size(count, rig.width)
                     chunks.append(chunk)
+                    setpoints.append(held)
                 ended_by.append(_cause(rig, chunks[-1], names))
     table = chunks[0].table if len(chunks) == 1 else np.concatenate([c.table for c in chunks])
-    return as_run(rig, np.concatenate([chunk.time for chunk in chunks]), table, starts, ended_by)
+    run = as_run(rig, np.concatenate([chunk.time for chunk in chunks]), table, starts, ended_by)
+    notes = untested_notes(as_pack(battery), run) if isinstance(battery, Cell | Pack) else ()
+    return replace(run, _setpoint=np.concatenate(setpoints), _notes=notes)
 
 
 def as_run(rig: Rig, time: Floats, table: Floats, starts: list[int], ended_by: list[str]) -> Run:
@@ -105,7 +110,7 @@ def discharge_battery(
     That is 3 V by default, or for a single-particle cell the voltage at which it is empty at rest.
     """
     if cutoff_V is None:
-        cutoff_V = _empty_V(battery.cell) if isinstance(battery, Pack) and battery.cell else 3.0
+        cutoff_V = _empty_V(battery) if isinstance(battery, Pack) and battery.cell else 3.0
     current = number("the current, which is a magnitude,", current_A, POSITIVE)
     if isinstance(battery, Pack) and is_plain_group(battery):
         return discharge(
@@ -130,13 +135,19 @@ def discharge_battery(
     return run
 
 
-def _empty_V(cell: Cell) -> float:
-    with rig_for(Pack(parallel=1, cell=cell, initial_soc=0), [Load("current_A")], None) as rig:
-        return round(float(rig.now(Load("current_A"), 0.0)[0, 1]), 3)
+def _empty_V(pack: Pack) -> float:
+    """That of a fresh cell at 25 °C. The pack's own bench gives it, which saves a build."""
+    load = Load("current_A")
+    with pack_rig(pack, [load], None) as rig:
+        changes = dict.fromkeys(("initialSoc", "lli", "lamNegative", "lamPositive"), 0.0)
+        changes |= dict.fromkeys(("ambientTemperature", "initialTemperature"), 298.15)
+        changes |= dict.fromkeys(FAULT_TIMES, 1.0)
+        rig.restart({k: np.full_like(v, changes[k]) for k, v in rig.values.items() if k in changes})
+        return round(float(rig.part(rig.now(load, 0.0), "groupVoltage")[0, 0]), 3)
 
 
 def _load(step: Step) -> Load:
-    return Load(mode_of(step), step.hold_min_V, step.hold_max_V)
+    return Load(mode_of(step), *(getattr(step, name) for name in HOLDS))
 
 
 def _duration(step: Step) -> float:
@@ -179,14 +190,19 @@ def _cause(rig: Rig, last: Samples, names: list[str]) -> str:
     return f"bms.{TRIPS[code - 1]}" if code else names[last.limit]
 
 
-def _run_step(rig: Rig, step: Step, period: float, limits: list[Limit]) -> Iterator[Samples]:
+def _run_step(
+    rig: Rig, step: Step, period: float, limits: list[Limit]
+) -> Iterator[tuple[Samples, Floats]]:
+    """Chunks of samples, each with the setpoints that held on the way to them."""
     load, start, first = _load(step), rig.time, None
     for offsets, values in _schedule(step, period, _first_chunk(rig, step, period)):
         samples = rig.run(load, start + offsets, values, limits)
         first = samples.table[0] if first is None else first
         if step.time_s is None and load == Load("current_A") and _duration(step) == math.inf:
             _check_direction(first, samples.table[-1])
-        yield samples
+        # A limit cuts the samples short, and an FMU or a BMS may leave out a row or add one.
+        rows = np.searchsorted(start + offsets, samples.time).clip(max=values.size - 1)
+        yield samples, values[rows]
         if samples.limit is not None:
             return
 

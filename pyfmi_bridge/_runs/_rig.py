@@ -17,6 +17,8 @@ class Load(NamedTuple):
     mode: str
     min_V: float | None = None
     max_V: float | None = None
+    min_group_V: float | None = None
+    max_group_V: float | None = None
 
 
 class Rig(ABC):

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...fmu._common import Floats, StrPath, atomic_output, data_frame, html_view, span_text
+from ._summary import StepSummary, WorstCell, step_summaries, worst_cells
+from ._words import step_table, summary, title, worst_facts
 
 if TYPE_CHECKING:
     import polars
@@ -22,6 +24,7 @@ class Run:
 
     Values per cell have the shape ``(samples, cells)`` for a group and ``(samples, groups, cells)``
     for a pack. What a model does not have, such as temperatures, has the shape ``(samples, 0)``.
+    Printing a run gives its ``steps``, its ``worst_cells`` and its ``notes``.
     """
 
     time_s: Floats
@@ -46,6 +49,26 @@ class Run:
     bleed_current_A: Floats | None = None
     """Through each group's balancing resistor, if the pack has a BMS."""
     _counted_Ah: Floats | None = field(default=None, repr=False)
+    _setpoint: Floats | None = field(default=None, repr=False)
+    _notes: tuple[str, ...] | None = field(default=None, repr=False)
+
+    @cached_property
+    def steps(self) -> tuple[StepSummary, ...]:
+        """Each step's time, charge and energy, and what ended it."""
+        return step_summaries(self)
+
+    @cached_property
+    def worst_cells(self) -> dict[str, WorstCell]:
+        """By ``current_A`` (a magnitude), ``temperature_K`` and ``depth_of_discharge`` (1 - SOC).
+
+        A key is missing if the battery does not give that quantity.
+        """
+        return worst_cells(self)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Where a simulation leaves the rates or temperatures that its cell was fitted to."""
+        return self._notes or ()
 
     @cached_property
     def cell_charge_Ah(self) -> Floats:
@@ -128,13 +151,16 @@ class Run:
         return data_frame(self._columns())
 
     def plot(self) -> "Figure":
-        """The voltage and the current, and each cell's current, state of charge and temperature."""
+        """The terminals, the groups and the worst cells over time, and maps of a pack."""
         return self._plot(None)
 
     def _plot(self, measured_V: Floats | None) -> "Figure":
         from ._plots import plot_run
 
         return plot_run(self, measured_V)
+
+    def __str__(self) -> str:
+        return summary(self)
 
     def _repr_html_(self) -> str:
         ranges = (
@@ -145,6 +171,5 @@ class Run:
             ("Temperature", self.temperature_K - 273.15, ".1f", "°C"),
         )
         facts = [(name, span_text(x.min(), x.max(), *form)) for name, x, *form in ranges if x.size]
-        facts += [("Delivered", f"{self.charge_Ah[-1]:.4g} Ah"), ("Ended by", self.ended_by[-1])]
-        hours = (self.time_s[-1] - self.time_s[0]) / 3600
-        return html_view(f"Run of {hours:.3g} h, in {self.time_s.size:,} samples", facts)
+        facts += [("Delivered", f"{self.charge_Ah[-1]:.4g} Ah"), *worst_facts(self)]
+        return html_view(title(self), facts, step_table(self), self.notes)

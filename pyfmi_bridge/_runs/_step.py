@@ -10,6 +10,9 @@ from ...fmu._common import FINITE, FRACTION, KELVIN, POSITIVE, InputError, numbe
 MODES = ("current_A", "voltage_V", "power_W")
 """In the order of the cycler's ``mode`` in Modelica."""
 
+HOLDS = ("hold_min_V", "hold_max_V", "hold_min_group_V", "hold_max_group_V")
+"""The voltages at which a load gives way, in the order of a `Load`."""
+
 # For each stop condition: what it watches, whether it is a lower limit, and its range.
 STOP_CONDITIONS = {
     "min_V": ("voltage", True, FINITE),
@@ -35,7 +38,8 @@ class Step:
 
     ``c_rate`` and ``min_c_rate`` give those two currents as multiples of the rated capacity.
     ``hold_min_V`` and ``hold_max_V`` do not end the step: a discharge or a charge is throttled,
-    down to no current at all, so that the terminals stay within them.
+    down to no current at all, so that the terminals stay within them. ``hold_min_group_V``
+    and ``hold_max_group_V`` do the same for the lowest and the highest group, as a BMS does.
 
     Raises
     ------
@@ -60,6 +64,8 @@ class Step:
     min_c_rate: float | None = None
     hold_min_V: float | None = None
     hold_max_V: float | None = None
+    hold_min_group_V: float | None = None
+    hold_max_group_V: float | None = None
 
     def __post_init__(self) -> None:
         mode = mode_of(self)
@@ -81,17 +87,16 @@ class Step:
         limits = [name for name in STOP_CONDITIONS if getattr(self, name) is not None]
         for name in limits:
             number(name, getattr(self, name), STOP_CONDITIONS[name][2])
-        holds = [n for n in ("hold_min_V", "hold_max_V") if getattr(self, n) is not None]
-        bounds = [number(name, getattr(self, name), POSITIVE) for name in holds]
-        if (holds and mode == "voltage_V") or (len(holds) == 2 and bounds[0] >= bounds[1]):
-            raise InputError(
-                "hold_min_V lies below hold_max_V, and both limit a current or a power"
-            )
+        holds = {n: number(n, v, POSITIVE) for n in HOLDS if (v := getattr(self, n)) is not None}
+        for low, high in (HOLDS[:2], HOLDS[2:]):
+            is_stray = mode == "voltage_V" and (low in holds or high in holds)
+            if is_stray or holds.get(low, 0) >= holds.get(high, np.inf):
+                raise InputError(f"{low} lies below {high}, and both limit a current or a power")
         tapers = [name for name in limits if STOP_CONDITIONS[name][0] == "current"]
         if tapers and mode != "voltage_V" and not (holds and self.time_s is None):
             raise InputError(
                 f"{tapers[0]} ends a step of constant voltage only, or a steady load that is "
-                "throttled by hold_min_V or hold_max_V"
+                "throttled by hold_min_V or hold_max_V, or their forms for a group"
             )
         if self.duration_s is None and self.time_s is None:
             if not values:
