@@ -15,7 +15,7 @@ model Cycler "Holds a current, a voltage or a power"
     annotation (Dialog(group="Voltage limits", enable=limited));
   parameter Integer nWatched(min=1) = 1 "Groups whose voltage is watched"
     annotation (Evaluate=true, Dialog(group="Voltage limits", enable=limited));
-  input Units.Voltage watched[nWatched] = fill(v, nWatched) "Their voltages, as a BMS reports them"
+  Units.Voltage watched[nWatched] = fill(v, nWatched) "Their voltages, as a BMS reports them"
     annotation (Dialog(group="Voltage limits", enable=limited));
   parameter Real inSeries(min=1) = 1 "Groups in series, which only scales the equation"
     annotation (Dialog(tab="Advanced", group="Numerics", enable=limited));
