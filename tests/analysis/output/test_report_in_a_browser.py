@@ -4,9 +4,11 @@ import re
 import shutil
 
 import pytest
+from made_packs import MadePack, lost_cell, ramp
 from made_up_results import large_module, module
 
-from paracell.analysis import write_report
+from paracell.analysis import monitor, write_report
+from paracell.analysis._output._health import write_page
 
 pytestmark = pytest.mark.browser
 
@@ -20,6 +22,7 @@ CASES = {
     "400 groups": lambda: large_module(400),
 }
 OVERLAPPING_LABELS = """() => [...document.querySelectorAll(".wide > svg")].flatMap(chart => {
+  if (!chart.checkVisibility()) return [];
   const boxes = [...chart.querySelectorAll("text")].map(t => [t, t.getBoundingClientRect()]);
   return boxes.filter(([, a], k) => a.width && (a.left < 0 || boxes.slice(0, k).some(([, b]) =>
     a.left < b.right && b.left < a.right && a.top + 3 < b.bottom && b.top + 3 < a.bottom
@@ -42,7 +45,11 @@ def opened(browser, tmp_path):
     troubles = []
 
     def open_(case, width=1280, height=800):
-        write_report(CASES[case](), path := tmp_path / "report.html")
+        path = tmp_path / "report.html"
+        if case in CASES:
+            write_report(CASES[case](), path)
+        else:
+            write_page(case, path, ())
         page = browser.new_page(viewport={"width": width, "height": height}, offline=True)
         page.on("console", lambda message: troubles.append(message.text))
         page.on("request", lambda asked: asked.url == path.as_uri() or troubles.append(asked.url))
@@ -88,3 +95,13 @@ def test_a_printout_has_the_evidence_of_the_urgent_groups_on_few_pages(opened):
         "parts => parts.map(part => part.checkVisibility())"
     ) == [True, True, True]
     assert 1 <= len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) <= 3
+
+
+@pytest.mark.parametrize("width", [390, 1280])
+def test_a_packs_page_opens_with_its_findings_and_fits_the_screen(opened, width):
+    pack = MadePack({4: lost_cell(8, 4), 40: ramp(3, resistance=0.02)}, groups=96)
+    page = opened(monitor(pack.logs(14), cells=4), width)
+    box = page.locator(".action").last.bounding_box()
+    assert page.locator(".action").count() == 2 and box["y"] + box["height"] <= 800
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.evaluate(OVERLAPPING_LABELS) == []
