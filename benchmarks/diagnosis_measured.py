@@ -68,6 +68,13 @@ def sibling_rows(folder):
             yield label, name, *(counts[verdict] for verdict in VERDICTS)
 
 
+def aged_rows(folder):
+    for cell in ("35", "38"):
+        first, *later = sorted(folder.glob(f"aged/cs2_{cell}_*"))
+        counts = Counter(result.verdict for result in diagnose(later, reference=first))
+        yield f"CS2 {cell}", *(counts[verdict] for verdict in VERDICTS)
+
+
 def joined(paths, ratio):
     """A pair of OCV-R cells, whose OCVs are these measured discharges less their first drop."""
     recordings = [read(path) for path in paths]
@@ -149,6 +156,7 @@ def main():
     parallel = folder / "parallel"
     table("Uneven groups", ["Group", "Compared with", "Result"], uneven_rows(parallel))
     table("Single cells", ["Reference", "Its siblings' tests", *VERDICTS], sibling_rows(folder))
+    table("Single cells as they age", ["Cell", *VERDICTS], aged_rows(folder))
     table("Joined pairs", ["Cells", "Ratio 1", "Ratio 1.5", "Ratio 2.5"], joined_rows(folder))
     header = ["Rows every", *(f"A{k}" for k in range(1, 7))]
     table("The Leaf module", header, leaf_rows(parallel / "leaf_6s2p_0p3C_bitrode.csv"))

@@ -172,7 +172,8 @@ def idle_current(steps: Steps, voltage: Floats) -> Idle | None:
         np.sum(np.abs(first_rows / level - 1) < 0.1) + sum(not x.rested for x in stretches) / 2
     )
     if sightings < 0.6 * sessions:
-        return Idle(level, evidence - _PRIOR, evidence)
+        # Each session that lacks it counts against it.
+        return Idle(level, evidence - _PRIOR * max(sessions - float(sightings), 1), evidence)
     if level > 0:  # no standby load charges a battery
         return Idle(level, evidence + 2 * _PRIOR, evidence)
     # A bench holds its loads steady, and rests too briefly for an idle current to add up.

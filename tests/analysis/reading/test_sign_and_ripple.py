@@ -26,6 +26,8 @@ def test_the_sign_shows_in_sparse_logs_and_short_stretches(chemistry, sign, rows
     kept = np.arange(time.size) % every < rows
     recording = read(columns_of(time[kept], sign * current[kept], voltage[kept].round(1)))
     assert np.sum(recording.log.current_A * current[kept]) > 0
+    if not late:
+        assert recording.log.current_A == pytest.approx(current[kept], abs=1e-3)
     assert not any("--discharge-sign" in line for line in recording.warnings)
 
 
@@ -59,7 +61,7 @@ def test_charges_alone_stay_charges_where_the_voltage_dips(chemistry, sign, char
         sessions.append((time + 86_400 * day, current, 14 * voltage.round(3)))
     time, current, voltage = np.hstack(sessions)
     recording = read(columns_of(time, sign * current, voltage))
-    assert np.all(recording.log.current_A[current > 0.2] > 0)
+    assert recording.log.current_A == pytest.approx(current, abs=1e-3)
     assert not recording.discharges
 
 
