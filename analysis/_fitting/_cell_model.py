@@ -147,7 +147,7 @@ class CellModel:
                 "data.resistance": record["resistance"],
                 "resistance": record["resistance"][None],
             },
-            "electrolyte": {"data.electrolyteResistance": level},
+            "electrolyte": {"data.electrolyteResistance": np.asarray(level, float)},
             "electrolyte_time": {"data.electrolyteTime": exp(values["electrolyte_time"])},
             "hysteresis_charge": {"data.hysteresisCharge": record["hysteresisCharge"]},
             **{f"{name}_energy": {f"data.{name}ActivationEnergy": 1} for name in ENERGIES},

@@ -14,7 +14,7 @@ from .._reading import Log, ReadOptions
 from ._calibration import STEPS, Calibration, calibrate, polish
 from ._coverage import between_limits, tested_temperatures, undetermined, unreached_ends
 from ._logs import HIGHEST_CELL_V, Source, name_of, recording_of
-from ._result import FileFit, Fit
+from ._result import FileFit, Fit, capacity_in_words
 from ._trace import Trace, trace_of
 from ._window import deepest_stretch
 
@@ -154,13 +154,9 @@ def fit(
         for file in files.values()
     ]
     notes.append(_electrodes(fitted))
-    capacity = f"one cell of {record['capacity'] / cells:.4g} Ah"
-    unreached, (low_V, high_V) = unreached_ends(record)
+    unreached, window_V = unreached_ends(record)
     if unreached:
-        capacity = (
-            f"the {record['capacity'] / cells:.4g} Ah that one cell holds from {low_V:.2f} to "
-            f"{high_V:.2f} V"
-        )
+        capacity = capacity_in_words(float(record["capacity"]) / cells, window_V)
         unseen = f"logs never show the cell {' or '.join(unreached)}"
         notes.append(f"The {unseen}, so this is only {capacity}.")
         warnings.append(
@@ -177,4 +173,5 @@ def fit(
         tested_temperature_K=tested_temperatures(fitted),
         notes=tuple(notes),
     )
-    return Fit(cell, tuple(files[trace] for trace in traces), guessed, tuple(warnings), capacity)
+    in_order = tuple(files[trace] for trace in traces)
+    return Fit(cell, in_order, guessed, tuple(warnings), window_V if unreached else None)

@@ -16,6 +16,14 @@ if TYPE_CHECKING:
     from ._calibration import Calibration
 
 
+def capacity_in_words(capacity_Ah: float, window_V: tuple[float, float] | None) -> str:
+    """A cell's capacity, or its charge between two voltages if it was seen only there."""
+    if window_V is None:
+        return f"one cell of {capacity_Ah:.4g} Ah"
+    low_V, high_V = window_V
+    return f"the {capacity_Ah:.4g} Ah that one cell holds from {low_V:.2f} to {high_V:.2f} V"
+
+
 @dataclass(frozen=True, eq=False)
 class FileFit:
     """One log and the cell's voltage along it, as means over bins of some seconds to minutes."""
@@ -55,7 +63,11 @@ class Fit:
     files: tuple[FileFit, ...]
     undetermined: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
-    _capacity: str = field(default="a cell", repr=False)
+    _window_V: tuple[float, float] | None = field(default=None, repr=False)
+
+    @property
+    def _capacity(self) -> str:
+        return capacity_in_words(self.cell.capacity_Ah, self._window_V)
 
     def plot(self) -> "Figure":
         """Each log with its fit, over the residual."""
