@@ -28,6 +28,9 @@ from ._reading import read_protocol as read_protocol
 from ._replay import Replay as Replay
 from ._replay import replay as replay
 from ._studies import MonteCarlo as MonteCarlo
+from ._studies import PackStudy as PackStudy
 from ._studies import Sweep as Sweep
 from ._studies import montecarlo as montecarlo
+from ._studies import montecarlo_pack as montecarlo_pack
 from ._studies import sweep as sweep
+from ._studies import sweep_pack as sweep_pack

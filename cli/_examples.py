@@ -53,10 +53,14 @@ EXAMPLES = {
   The map of both ratios:
     paracell sweep -o sweep.csv --plot sweep.png
   Only the resistance ratio, from 1 to 10 in 40 points:
-    paracell sweep --capacity-ratio 1 --resistance-ratio 1:10:40 --plot far.png""",
+    paracell sweep --capacity-ratio 1 --resistance-ratio 1:10:40 --plot far.png
+  A pack through a protocol, over its busbars' resistance:
+    paracell sweep --pack pack.toml --protocol test.toml --vary busbar_resistance_ohm=0:1e-3:11""",
     "montecarlo": """
   1000 groups of 4 cells, whose resistances scatter by 15 %:
-    paracell montecarlo --cells 4 --resistance-spread 0.15 -o groups.csv --plot groups.png""",
+    paracell montecarlo --cells 4 --resistance-spread 0.15 -o groups.csv --plot groups.png
+  100 packs through a protocol, whose welds scatter by 30 %:
+    paracell montecarlo --pack pack.toml --protocol 1c.toml --spread contact_resistance_ohm=0.3""",
     "paper": """
   The figures, their data and the claims:
     paracell paper -o paper

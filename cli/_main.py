@@ -22,7 +22,7 @@ COMMANDS = {
     "fit": "fit a cell's parameters to its cycler files",
     "diagnose": "tell whether a parallel group is imbalanced",
     "monitor": "find the groups that change over months of a pack's logs",
-    "sweep": "map the peak's features over capacity and resistance ratios",
+    "sweep": "map a pair's peak over two ratios, or a pack's run over any of its keys",
     "montecarlo": "study random cell-to-cell spread",
     "paper": "redraw the figures of Wong et al. (2024) and check their claims",
 }

@@ -5,8 +5,8 @@ from __future__ import annotations
 import argparse
 import json
 import sys
-from collections.abc import Callable
-from typing import TypeVar
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, TypeVar
 
 from ..analysis import _studies
 from ..fmu import _common
@@ -15,6 +15,9 @@ from ._chemistry import add_chemistry_arguments, chemistry_from, chemistry_input
 from ._features import add_window_argument
 from ._inputs import add_input_arguments, options_from
 from ._workers import add_worker_arguments, fleet_from
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Result = TypeVar("Result", "_studies.Sweep", "_studies.MonteCarlo")
 
@@ -48,28 +51,45 @@ def run_study(
         test["chemistry"] = chemistry
     with fleet_from(args, args.output or args.plot, inputs) as fleet:
         table = tabulate(result := study(**test, fleet=fleet))
-        if args.output:
-            table.to_csv(args.output)
-        if args.plot:
-            _common.save_figure(result.plot(), args.plot)
+        write_study(args, table, result.plot)
     _summarise(title, table, args.json)
     return 0
 
 
+def write_study(
+    args: argparse.Namespace, table: _studies.StudyTable, plot: Callable[[], Figure]
+) -> None:
+    if args.output:
+        table.to_csv(args.output)
+    if args.plot:
+        _common.save_figure(plot(), args.plot)
+
+
 def _summarise(title: str, table: _studies.StudyTable, as_json: bool) -> None:
     """Print how each outcome is distributed, and the first case of each kind of gap."""
-    gaps: dict[str, list[int]] = {"failed": [], "no peak": [], "no skewness": []}
+    gaps: dict[str, dict[int, str]] = {"failed": {}, "no peak": {}, "no skewness": {}}
     for row, reason in table.reasons.items():
-        gaps[reason.partition(":")[0]].append(row)
+        gaps[reason.partition(":")[0]][row] = reason
     if as_json:
         counts = {kind.replace(" ", "_"): len(rows) for kind, rows in gaps.items()}
         total = table.outcomes["charge_Ah"].size
         print(json.dumps({"cases": total, **counts, "summary": table.percentiles()}, indent=2))
     else:
-        print(title, end="\n\n")
-        for name, *figures in table.summary_rows():
-            print(f"{name:16}" + "".join(f"{figure:>11}" for figure in figures))
-    for rows in filter(None, gaps.values()):
-        case = " and ".join(f"{name} {x[rows[0]]:.7g}" for name, x in table.cases.items())
-        example = f"such as {case.replace('_', ' ')}: {table.reasons[rows[0]]}"
-        print(f"paracell: {len(rows):,} of the cases, {example}", file=sys.stderr)
+        print_percentiles(title, table)
+    for reasons in filter(None, gaps.values()):
+        print_example(table, reasons)
+
+
+def print_percentiles(title: str, table: _studies.StudyTable) -> None:
+    print(title, end="\n\n")
+    width = max(16, *map(len, table.outcomes))
+    for name, *figures in table.summary_rows():
+        print(name.ljust(width) + "".join(f"{figure:>11}" for figure in figures))
+
+
+def print_example(table: _studies.StudyTable, remarks: Mapping[int, str]) -> None:
+    """How many rows have a remark, and the first of them."""
+    row = min(remarks)
+    case = " and ".join(f"{name} {x[row]:.7g}" for name, x in table.cases.items())
+    example = f"such as {case.replace('_ratio', ' ratio')}: {remarks[row]}"
+    print(f"paracell: {len(remarks):,} of the cases, {example}", file=sys.stderr)

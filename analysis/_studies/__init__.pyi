@@ -2,6 +2,11 @@ from ._experiment import StudyTable as StudyTable
 from ._montecarlo import MonteCarlo as MonteCarlo
 from ._montecarlo import montecarlo as montecarlo
 from ._montecarlo import montecarlo_table as montecarlo_table
+from ._pack_study import MOST_PACKS as MOST_PACKS
+from ._pack_study import PackStudy as PackStudy
+from ._pack_study import montecarlo_pack as montecarlo_pack
+from ._pack_study import pack_table as pack_table
+from ._pack_study import sweep_pack as sweep_pack
 from ._paper import reproduce_paper as reproduce_paper
 from ._sweep import Sweep as Sweep
 from ._sweep import sweep as sweep

@@ -78,7 +78,7 @@ class StudyTable:
 
     cases: dict[str, Any]
     outcomes: dict[str, Floats]
-    details: dict[str, Floats]
+    details: dict[str, Any]
     reasons: dict[int, str]
 
     def percentiles(self) -> dict[str, dict[str, float] | None]:

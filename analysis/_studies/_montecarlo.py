@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_CELLS_IN_ALL = 20_000_000
-_SPREAD = (0, 1 - 1e-16, "a fraction from 0 to below 1 (0.02 for 2 %)")
+SPREAD = (0, 1 - 1e-16, "a fraction from 0 to below 1 (0.02 for 2 %)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,15 +157,13 @@ def montecarlo(
     count("the number of groups", groups, MOST_CASES)
     count("the number of cells", cells, MOST_CELLS_IN_ALL, least=2)
     count("the number of cells in all groups", groups * cells, MOST_CELLS_IN_ALL)
-    if not isinstance(seed, int | np.integer) or seed < 0:
-        raise InputError(f"the seed must be a whole number from 0, not {seed}")
     population = _Population(
         number("a cell's capacity", cell_capacity_Ah, POSITIVE),
         number("a cell's resistance", cell_resistance_ohm, POSITIVE),
-        number("the capacity spread", capacity_spread, _SPREAD),
-        number("the resistance spread", resistance_spread, _SPREAD),
+        number("the capacity spread", capacity_spread, SPREAD),
+        number("the resistance spread", resistance_spread, SPREAD),
         number("the correlation", correlation, (-1, 1, "from -1 to 1")),
-        int(seed),
+        checked_seed(seed),
     )
     totals = cells * cell_capacity_Ah, cell_resistance_ohm / cells
     current_A = totals[0] / 3 if current_A is None else current_A
@@ -183,6 +181,12 @@ def montecarlo(
         capacity[group], resistance[group] = population.draw(group, cells)
     simulated = dict(zip(_SIMULATED, numbers.T, strict=True))
     return MonteCarlo(capacity, resistance, reasons=reasons, **simulated)
+
+
+def checked_seed(seed: object) -> int:
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"the seed must be a whole number from 0, not {seed}")
+    return int(seed)
 
 
 def _group(experiment: Experiment, population: _Population, index: int) -> list[Any]:

@@ -14,9 +14,9 @@ from ._chemistry import (
     soc_range,
 )
 from ._faults import Fault
-from ._pack import Pack, as_pack, has_temperature, rated_capacity
+from ._pack import Pack, PackDesign, as_pack, has_temperature, rated_capacity
 from ._pack_bench import bench_of, is_plain_group
-from ._pack_keys import AGEING
+from ._pack_keys import AGEING, PER_CELL, RC_PAIRS, THERMAL_IN_COMMON
 from ._particle_bench import SOC_MARGIN, particle_group
 from ._tables import ResistanceTables
 
@@ -24,10 +24,13 @@ __all__ = [
     "AGEING",
     "BUILT_IN",
     "DEFAULT_CHEMISTRY",
+    "PER_CELL",
     "POTENTIAL_ROWS",
     "PROFILE_ROWS",
+    "RC_PAIRS",
     "SOC_MARGIN",
     "TABLE_ROWS",
+    "THERMAL_IN_COMMON",
     "TRIPS",
     "Bench",
     "Bms",
@@ -37,6 +40,7 @@ __all__ = [
     "Fault",
     "OcvTable",
     "Pack",
+    "PackDesign",
     "ResistanceTables",
     "as_pack",
     "bench_of",

@@ -180,15 +180,7 @@ class Pack:
         InputError
             If the file cannot be read, or has an unknown key or a bad value.
         """
-        with blaming(path):
-            arguments, spread, overrides = read_pack_file(path, read_cell)
-            pack = cls(**arguments)
-            with blaming("[spread]"):
-                pack = pack.with_spread(**spread) if spread else pack
-            for position, override in enumerate(overrides, start=1):
-                with blaming(f"override {position}"):
-                    pack = _overridden(pack, override)
-            return pack
+        return PackDesign.load(path, read_cell).pack()
 
     def with_spread(self, seed: int, capacity: float = 0.0, resistance: float = 0.0) -> "Pack":
         """This pack with log-normal cell-to-cell scatter, of these relative standard deviations.
@@ -218,6 +210,32 @@ class Pack:
             resistance_ohm=resistances * np.asarray(self.resistance_ohm),
             polarisation=resistances * np.asarray(self.polarisation) if self.cell else 1.0,
         )
+
+
+@dataclass(frozen=True, eq=False)
+class PackDesign:
+    """A pack as its file gives it, before the spread and the overrides are applied."""
+
+    arguments: dict[str, Any]
+    spread: dict[str, Any]
+    overrides: list[dict[str, Any]]
+
+    @classmethod
+    def load(cls, path: StrPath, read_cell: Callable[[Path], Cell] = Cell.load) -> "PackDesign":
+        """Read a pack's file, and check that it makes a pack."""
+        with blaming(path):
+            design = cls(*read_pack_file(path, read_cell))
+            design.pack()
+        return design
+
+    def pack(self) -> Pack:
+        pack = Pack(**self.arguments)
+        with blaming("[spread]"):
+            pack = pack.with_spread(**self.spread) if self.spread else pack
+        for position, override in enumerate(self.overrides, start=1):
+            with blaming(f"override {position}"):
+                pack = _overridden(pack, dict(override))
+        return pack
 
 
 def as_pack(battery: Cell | Pack) -> Pack:

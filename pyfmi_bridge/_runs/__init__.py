@@ -12,7 +12,7 @@ from ._group_replay import (
 from ._library_potentials import library_potentials
 from ._potentials import electrode_potentials
 from ._power import PowerLimit, max_power
-from ._protocol import discharge_battery, simulate
+from ._protocol import benches_for, checked_steps, discharge_battery, simulate
 from ._run import Run
 from ._simulator import Reading, Simulator
 from ._step import Step
@@ -28,7 +28,9 @@ __all__ = [
     "Step",
     "StepSummary",
     "WorstCell",
+    "benches_for",
     "cell_probe",
+    "checked_steps",
     "discharge",
     "discharge_at",
     "discharge_battery",

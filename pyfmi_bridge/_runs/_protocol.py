@@ -8,10 +8,11 @@ import numpy as np
 
 from ...fmu._battery import TRIPS, Cell, Pack, as_pack, is_plain_group
 from ...fmu._common import POSITIVE, Floats, InputError, blaming, number
-from .._host import Limit, Samples, check_size
+from .._host import Buildable, Limit, Samples, check_size
 from ._batteries import Battery, one_c, rig_for
 from ._discharge import discharge
-from ._pack_rig import FAULT_TIMES, pack_rig
+from ._group_replay import FittedBench
+from ._pack_rig import FAULT_TIMES, pack_bench, pack_rig
 from ._rig import Load, Rig
 from ._run import Run
 from ._step import HOLDS, STOP_CONDITIONS, Step, mode_of
@@ -51,9 +52,7 @@ def simulate(
         For bad arguments, or a step that the battery cannot follow, as when it empties a cell.
     """
     period = number("the period", period_s, POSITIVE)
-    steps = [steps] if isinstance(steps, Step) else list(steps)
-    if not steps or not all(isinstance(step, Step) for step in steps):
-        raise InputError("a protocol is a list of at least one Step")
+    steps = checked_steps(steps)
     amperes = one_c(battery) if any(s.c_rate is not None or s.min_c_rate for s in steps) else 1.0
     steps = [
         s if s.c_rate is None else replace(s, c_rate=None, current_A=np.multiply(s.c_rate, amperes))
@@ -78,6 +77,20 @@ def simulate(
     run = as_run(rig, np.concatenate([chunk.time for chunk in chunks]), table, starts, ended_by)
     notes = untested_notes(as_pack(battery), run) if isinstance(battery, Cell | Pack) else ()
     return replace(run, _setpoint=np.concatenate(setpoints), _notes=notes)
+
+
+def checked_steps(steps: Step | Iterable[Step]) -> list[Step]:
+    """A protocol as a list."""
+    steps = [steps] if isinstance(steps, Step) else list(steps)
+    if not steps or not all(isinstance(step, Step) for step in steps):
+        raise InputError("a protocol is a list of at least one Step")
+    return steps
+
+
+def benches_for(pack: Pack, steps: Iterable[Step]) -> list[Buildable]:
+    """All that `simulate` builds for this pack and protocol."""
+    is_aged = np.any([pack.lli, pack.lam_negative, pack.lam_positive])
+    return [pack_bench(pack, [*map(_load, steps)])[0], *[FittedBench(1)] * bool(is_aged)]
 
 
 def as_run(rig: Rig, time: Floats, table: Floats, starts: list[int], ended_by: list[str]) -> Run:
@@ -147,7 +160,8 @@ def _empty_V(pack: Pack) -> float:
 
 
 def _load(step: Step) -> Load:
-    return Load(mode_of(step), *(getattr(step, name) for name in HOLDS))
+    mode = "current_A" if step.c_rate is not None else mode_of(step)
+    return Load(mode, *(getattr(step, name) for name in HOLDS))
 
 
 def _duration(step: Step) -> float:
