@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ...fmu._common import COLOURS, GREY, Axis, Floats, legend_below, line_styles, outline, subplots
 from ._run import Run
-from ._summary import by_group, stresses
+from ._summary import by_group, stressed, stresses
 from ._words import STRESS_TITLES, cell_name, stress_text, time_unit, title, worst_name
 
 _MOST_LINES = 12
@@ -107,7 +107,7 @@ def _cell_styles(run: Run, shape: tuple[int, ...]) -> Styles:
         return dict(zip(places, line_styles(names), strict=True))
     reasons: dict[tuple[int, ...], list[str]] = {}
     for stress, worst in run.worst_cells.items():
-        if worst.ties + 1 < np.prod(shape):
+        if worst.ties + 1 < np.prod(shape) and stressed(run)[stress].shape[1:] == shape:
             place = worst.group - 1, worst.cell - 1
             reasons.setdefault(place, []).append(STRESS_TITLES[stress].lower())
     styles: Styles = {}
@@ -146,7 +146,7 @@ def _map(panel: Axes, run: Run, stress: str, peaks: Floats) -> None:
     gaps = 0.5 if max(values.shape) <= 50 else 0
     mesh = panel.pcolormesh(*edges, values, cmap="YlOrRd", edgecolors="white", linewidth=gaps)
     panel.plot(*ring, "o", markerfacecolor="white", markeredgecolor="black", markersize=6)
-    heading = f"{stress_text(stress, worst.value)} in {worst_name(run, worst)}"
+    heading = f"{stress_text(stress, worst.value)} in {worst_name(run, stress)}"
     panel.set(xlabel=names[0], ylabel=names[1], title=f"{STRESS_TITLES[stress]}: {heading}")
     panel.invert_yaxis()
     panel.grid(False)

@@ -33,7 +33,7 @@ class StepSummary:
 
 @dataclass(frozen=True)
 class WorstCell:
-    """The cell that reaches a run's highest ``value`` of something, and when it does.
+    """The cell that reaches a run's highest ``value`` of something, and when it first does.
 
     ``step``, ``group`` and ``cell`` count from 1. ``ties`` other cells reach the same value.
     """
@@ -51,37 +51,41 @@ def by_group(values: Floats) -> Floats:
     return values if values.ndim == 3 else values[:, None]
 
 
-def step_at(run: "Run", sample: int) -> int:
+def _step_at(run: "Run", sample: int) -> int:
     """The number of a sample's step, from 1."""
     return int(np.searchsorted(run.step_starts, sample, side="right"))
 
 
+def stressed(run: "Run") -> dict[str, Floats]:
+    """The arrays behind each kind of stress. Another tool's FMU may give each its own shape."""
+    return {
+        "current_A": by_group(run.cell_current_A),
+        "temperature_K": by_group(run.temperature_K),
+        "depth_of_discharge": by_group(run.soc),
+    }
+
+
+def _stress(name: str, values: Floats) -> Floats:
+    return 1 - values if name == "depth_of_discharge" else abs(values)
+
+
 def stresses(run: "Run") -> dict[str, Floats]:
     """The highest value that each cell reaches, of each quantity that the run has."""
-    found = {}
-    if run.cell_current_A.size:
-        current = by_group(run.cell_current_A)
-        found["current_A"] = np.maximum(current.max(axis=0), -current.min(axis=0))
-    if run.temperature_K.size:
-        found["temperature_K"] = by_group(run.temperature_K).max(axis=0)
-    if run.soc.size:
-        found["depth_of_discharge"] = 1 - by_group(run.soc).min(axis=0)
-    return found
+    return {
+        name: np.maximum(_stress(name, values.min(axis=0)), _stress(name, values.max(axis=0)))
+        for name, values in stressed(run).items()
+        if values.size
+    }
 
 
 def worst_cells(run: "Run") -> dict[str, WorstCell]:
     found = {}
     for name, peaks in stresses(run).items():
         (group, cell), *others = _highest(peaks)
-        if name == "current_A":
-            history = abs(by_group(run.cell_current_A)[:, group, cell])
-        elif name == "temperature_K":
-            history = by_group(run.temperature_K)[:, group, cell]
-        else:
-            history = 1 - by_group(run.soc)[:, group, cell]
-        sample = int(history.argmax())
-        when = float(run.time_s[sample]), step_at(run, sample)
-        found[name] = WorstCell(float(history[sample]), *when, group + 1, cell + 1, len(others))
+        history = _stress(name, stressed(run)[name][:, group, cell])
+        (sample,), *_ = _highest(history)
+        when = float(run.time_s[sample]), _step_at(run, sample)
+        found[name] = WorstCell(float(history.max()), *when, group + 1, cell + 1, len(others))
     return found
 
 

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from ...fmu._common import aligned_lines
-from ._summary import StepSummary, WorstCell, by_group
+from ._summary import StepSummary, by_group, stressed
 
 if TYPE_CHECKING:
     from ._run import Run
@@ -50,8 +50,8 @@ def stress_text(name: str, value: float) -> str:
     return f"{value:.4g} A" if name == "current_A" else f"{100 * value:z.1f} %"
 
 
-def worst_name(run: "Run", worst: WorstCell) -> str:
-    groups, cells = by_group(run.cell_current_A).shape[1:]
+def worst_name(run: "Run", stress: str) -> str:
+    worst, (groups, cells) = run.worst_cells[stress], stressed(run)[stress].shape[1:]
     if worst.ties and worst.ties + 1 == groups * cells:
         return "all cells alike"
     return cell_name(groups, worst.group, worst.cell) + f" and {worst.ties} more" * bool(worst.ties)
@@ -61,7 +61,7 @@ def worst_facts(run: "Run") -> list[tuple[str, str]]:
     facts = []
     for name, worst in run.worst_cells.items():
         step = f" in step {worst.step}" * (len(run.ended_by) > 1)
-        where = f" in {worst_name(run, worst)}," * (run.cell_current_A[0].size > 1)
+        where = f" in {worst_name(run, name)}," * (stressed(run)[name][0].size > 1)
         text = f"{stress_text(name, worst.value)}{where} at {worst.time_s:.6g} s{step}"
         facts.append((STRESS_TITLES[name], text))
     return facts
@@ -76,7 +76,7 @@ def _ending(step: StepSummary, groups: int) -> str:
 
 def step_table(run: "Run") -> list[list[str]]:
     """A header and a row for each step, or for the first and the last of a long protocol."""
-    groups = by_group(run.soc).shape[1]
+    groups = max(values.shape[1] for values in stressed(run).values())
     rows = [
         [
             str(number),

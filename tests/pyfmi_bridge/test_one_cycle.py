@@ -70,6 +70,12 @@ def test_the_worst_cells_are_named_and_equal_cells_are_not():
     assert "A in cell 1, at" in str(discharge([80, 40], [2e-3, 2e-3], 40, period_s=60))
 
 
+def test_a_cell_is_named_in_the_shape_that_an_fmu_gives_its_quantity():
+    run = simulate(UNEVEN, Step(current_A=-10, min_soc=0.25))
+    flat = replace(run, soc=run.soc.reshape(-1, 4), capacity_Ah=np.empty(0))
+    assert "75.0 % in cell 4," in str(flat)
+
+
 def test_a_long_protocol_prints_its_first_and_last_steps():
     lines = str(simulate(LINEAR, [Step(current_A=-1, duration_s=1)] * 100)).splitlines()
     assert len(lines) < 50 and any(line.startswith(" 100 ") for line in lines)
