@@ -94,8 +94,8 @@ def _groups(panel: Axes, time: Floats, voltage: Floats) -> None:
     widest = np.ptp(voltage, axis=1).max()
     for group, dashes in zip(named, ("-", "--"), strict=False):
         label = f"Group {group + 1}'s voltage" if widest > 1e-6 else "Each group's voltage"
-        style = {"color": _GROUP_COLOUR, "linestyle": dashes, "linewidth": 1.1, "label": label}
-        panel.plot(*outline(time, voltage[:, group]), **style)
+        line = outline(time, voltage[:, group])
+        panel.plot(*line, dashes, color=_GROUP_COLOUR, linewidth=1.1, label=label)
     panel.set(ylabel="Group voltage / V", title=f"The groups differ by up to {1e3 * widest:.0f} mV")
 
 
@@ -121,8 +121,8 @@ def _cells(panel: Axes, time: Floats, values: Floats, styles: Styles) -> None:
     if len(styles) < values[0].size:
         low, high = values.min(axis=(1, 2)), values.max(axis=(1, 2))
         panel.fill_between(time, low, high, label="Range of all", **_BAND)
-    for place, style in styles.items():
-        panel.plot(*outline(time, values[:, *place]), **style)
+    for (group, cell), style in styles.items():
+        panel.plot(*outline(time, values[:, group, cell]), **style)
 
 
 def _maps(run: Run) -> dict[str, Floats]:

@@ -89,8 +89,10 @@ def checked_steps(steps: Step | Iterable[Step]) -> list[Step]:
 
 def benches_for(pack: Pack, steps: Iterable[Step]) -> list[Buildable]:
     """All that `simulate` builds for this pack and protocol."""
-    is_aged = np.any([pack.lli, pack.lam_negative, pack.lam_positive])
-    return [pack_bench(pack, [*map(_load, steps)])[0], *[FittedBench(1)] * bool(is_aged)]
+    is_aged = any(
+        np.count_nonzero(loss) for loss in (pack.lli, pack.lam_negative, pack.lam_positive)
+    )
+    return [pack_bench(pack, [*map(_load, steps)])[0], *[FittedBench(1)] * is_aged]
 
 
 def as_run(rig: Rig, time: Floats, table: Floats, starts: list[int], ended_by: list[str]) -> Run:
