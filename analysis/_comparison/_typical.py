@@ -118,8 +118,9 @@ def _arc_length(rough_V: Floats, stiffness: float) -> Floats:
     """A smooth coordinate from 0 to 1 that is dense where the curve is clearly steep."""
     window = np.hanning(13)
     rise = np.convolve(np.pad(np.diff(rough_V), 6, "edge"), window / window.sum(), "valid")
-    along = np.concatenate([[0.0], np.cumsum(rise + 1.5 * stiffness * rise.mean() + 1e-12)])
-    return along / float(along[-1])
+    along: Floats = np.concatenate([[0.0], np.cumsum(rise + 1.5 * stiffness * rise.mean() + 1e-12)])
+    along /= along[-1]
+    return along
 
 
 def _basis(along: Floats, intervals: int) -> Floats:

@@ -122,22 +122,11 @@ def cases_of(sources: Sources) -> list[Case]:
     return cases
 
 
-class Loaded(Sequence[Case]):
-    """Cases whose files are read only as they are handed out."""
-
-    def __init__(self, cases: Sequence[Case]) -> None:
-        self._cases = cases
-
-    def __len__(self) -> int:
-        return len(self._cases)
-
-    def __getitem__(self, index: Any) -> Any:
-        case: Case = self._cases[index]
-        if not isinstance(case.source, str | os.PathLike):
-            return case
-        try:
-            return replace(case, source=Path(case.source).read_bytes())
-        except OSError as error:
-            return replace(
-                case, source=InputError(f"{case.name}: cannot be read: {error.strerror}")
-            )
+def loaded(case: Case) -> Case:
+    """With its file's contents, since workers may share no disk."""
+    if not isinstance(case.source, str | os.PathLike):
+        return case
+    try:
+        return replace(case, source=Path(case.source).read_bytes())
+    except OSError as error:
+        return replace(case, source=InputError(f"{case.name}: cannot be read: {error.strerror}"))
