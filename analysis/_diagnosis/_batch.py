@@ -8,7 +8,7 @@ from ...fmu._common import InputError
 from ...pyfmi_bridge._runs import FittedBench
 from .._cells import HalfCells
 from .._fitting import CellModel, Trace, balance_half_cells
-from .._parallel import Failure, Fleet, one_thread, run_cases
+from .._parallel import Failure, Fleet, OnDemand, one_thread, run_cases
 from .._reading import ReadOptions, Which, check_options
 from ._channels import Channel, NoReference, channels_of, of_one_cell, without_fit
 from ._checkpoints import study_of
@@ -20,7 +20,7 @@ from ._peak import by_peak
 from ._records import Diagnosis, Settings, ranked, summary
 from ._reference import Reference, from_record
 from ._result import describe
-from ._sources import Case, Loaded, Sources, Test, cases_of
+from ._sources import Case, Sources, Test, cases_of, loaded
 
 _BY_HALF_CELLS = "the half-cell curves alone"
 _ALONE = "The module's groups could not be fitted together, so each was diagnosed alone."
@@ -139,7 +139,7 @@ def diagnose_each(
         names = [cases[0].name] * len(groups)
     else:
         study = study_of(name, known, settings, (which, options, curves), cases, (), fleet)
-        outcomes = run_cases(job, Loaded(cases), fleet, study=study, **how)  # type: ignore[arg-type]
+        outcomes = run_cases(job, OnDemand(loaded, cases), fleet, study=study, **how)  # type: ignore[arg-type]
         names = [case.name for case in cases]
     results = [one for found in outcomes if not isinstance(found, Failure) for one in found]
     ranks = {result: rank for rank, result in enumerate(ranked(results), 1)}
