@@ -33,9 +33,10 @@ def _precedence(fault: Fault) -> int:
 
 
 def _explained(fall: Fault, known: Sequence[Fault]) -> bool:
-    """A weak group meets the knee before the others. One seen to drain at rest has a short."""
+    """A weak group meets the knee before the others. One that has only now drained has a short."""
     own = [one for one in known if _is_sure(one) and set(fall.groups) <= set(one.groups)]
-    draining = any(one.kind == "self_discharge" and _same_event(one, fall) for one in own)
+    drains = ("self_discharge", "capacity")
+    draining = any(one.kind in drains and _same_event(one, fall) for one in own)
     return bool(own) and not (draining and fall.kind == "collapse")
 
 

@@ -13,7 +13,7 @@ from matplotlib.image import imsave
 
 from ....fmu._common import COLOURS, Floats, printable
 from ..._monitoring import DAY_S, Assessment, Fault, Trends
-from .._svg import height_of, ticks
+from .. import height_of, ticks
 from ._finding import moment
 from ._series import Measure, map_limit_mV, named_faults, of_fault, shown, span_of
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from ....fmu._common import StrPath, printable, said_once
 from ..._monitoring import DAY_S, SURE, Assessment, Fault, Tally
-from .._text import write_html
+from .. import write_html
 from ._charts import Charts
 from ._finding import finding_of
 from ._overview import PACK_COLUMNS, day_name, extent, fault_name, headline, pack_rows, since_text

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ....fmu._common import aligned_lines
 from ..._monitoring import Assessment
-from .._text import wrapped
+from .. import wrapped
 from ._finding import finding_of
 from ._overview import PACK_COLUMNS, extent, fault_name, headline, pack_rows, since_text
 from ._wording import counted, unseen

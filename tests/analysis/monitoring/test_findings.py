@@ -8,6 +8,8 @@ import pytest
 from made_packs import CAPACITY_AH, MadePack, iso, lost_cell, ramp, step
 
 from paracell.analysis import Fleet, monitor
+from paracell.analysis._monitoring import Fault
+from paracell.analysis._monitoring._reconciling import reconciled
 
 HERE = Fleet(workers=1)
 
@@ -169,3 +171,11 @@ def test_the_real_cars_lists_are_short_and_begin_with_the_gravest(data):
     assert (burning[0].group, burning[0].kind) == ("V_32", "collapse")
     assert burning[0].since == "2019-07-09T22:14:40"
     assert max(len(sinking), len(burning)) <= 5
+
+
+@pytest.mark.parametrize("kind", ["capacity", "self_discharge"])
+def test_a_fall_is_a_collapse_whatever_the_trend_makes_of_those_days(kind):
+    fall, old = Fault((3,), "collapse", 9 * 86400, 0.99), Fault((3,), kind, 0.0, 0.99)
+    (found,) = reconciled([], [Fault((3,), kind, 9 * 86400, 0.99)], [fall])
+    assert found.kind == "collapse"
+    assert reconciled([], [old], [fall]) == [old]
