@@ -70,6 +70,7 @@ class Finding:
     leak_mA: float | None = None
 
 
+_NOTABLE_GAP_DAYS = 4
 _TOLD = {
     "lost_cell": (CAPACITY, RESISTANCE),
     "capacity": (CAPACITY, RESISTANCE, DISTORTION),
@@ -115,7 +116,17 @@ def finding_of(pack: Assessment, fault: Fault) -> Finding:
         pack.sources[max(pack.sources) if day is None else day],
         round(fault.probability, 2),
         fault.urgency,
-        description(pack, fault, figures),
+        description(pack, fault, figures) + _between_logs(pack, fault, day),
         advice(fault),
         **figures,
     )
+
+
+def _between_logs(pack: Assessment, fault: Fault, shown: int | None) -> str:
+    """The middle of a long time without logs must not pass for a measured date."""
+    sound = max((day for day in pack.sources if day < fault.since_s // DAY_S), default=None)
+    if fault.kind == "standing" or shown is None or sound is None:
+        return ""
+    first, last = (moment(day * DAY_S).date() for day in (sound, shown))
+    told = f" It began at some time between the logs of {first} and {last}."
+    return told if shown - sound > _NOTABLE_GAP_DAYS else ""

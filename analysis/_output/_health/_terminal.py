@@ -9,7 +9,7 @@ from ._finding import finding_of
 from ._overview import PACK_COLUMNS, extent, fault_name, headline, pack_rows, since_text
 from ._wording import counted, unseen
 
-_MOST_PACKS = 20
+_MOST_PACKS, _MOST_UNSURE = 20, 3
 
 
 def terminal_lines(packs: Sequence[Assessment], width: int) -> Iterator[str]:
@@ -26,6 +26,9 @@ def terminal_lines(packs: Sequence[Assessment], width: int) -> Iterator[str]:
         yield wrapped(finding.description, width, " " * 7)
         yield wrapped(finding.advice, width, " " * 7)
     yield ""
+    if unsure := [fault for fault in pack.suspects if not fault.ended][:_MOST_UNSURE]:
+        named = (f"{fault_name(pack, one)} ({one.probability:.2f})" for one in unsure)
+        yield wrapped(f"Not yet sure: {'; '.join(named)}.", width)
     yield wrapped(" ".join(unseen(pack)), width)
 
 

@@ -179,3 +179,10 @@ def test_a_fall_is_a_collapse_whatever_the_trend_makes_of_those_days(kind):
     (found,) = reconciled([], [Fault((3,), kind, 9 * 86400, 0.99)], [fall])
     assert found.kind == "collapse"
     assert reconciled([], [old], [fall]) == [old]
+
+
+def test_a_start_within_a_long_time_without_logs_is_said_to_be_unknown():
+    pack = MadePack({4: lost_cell(30, 4)})
+    (finding,) = findings([pack.log(day) for day in (0, 1, 2, 3, 40, 41, 42)])
+    assert finding.since_log == "day 40" and iso(3) < finding.since < iso(40)
+    assert f"between the logs of {iso(3)} and {iso(40)}" in finding.description
