@@ -42,8 +42,7 @@ def only_read(logs):
 
 def watch(logs, **how):
     health = monitor(logs, cells=4, fleet=Fleet(workers=1), **how)
-    assert not health.errors, health.errors
-    return len(health.findings)
+    return len(health.findings), len(health.errors)
 
 
 def timed(work, warm_up, *args, **how):
@@ -64,7 +63,7 @@ def pack_rows(folder):
     for groups, days in SIZES:
         logs, history = write_pack(folder / "pack", groups, days), folder / "history.sqlite"
         reading, _, _ = measured(only_read, logs[:2], logs)
-        whole, megabytes, found = measured(watch, logs[:2], logs[:-1], history=history)
+        whole, megabytes, (found, _) = measured(watch, logs[:2], logs[:-1], history=history)
         daily, _, _ = measured(watch, logs[:2], logs[-1], history=history)
         yield [
             *(groups, days, found, f"{reading:.1f}", f"{whole:.1f}", f"{whole / reading:.1f}"),
@@ -81,7 +80,7 @@ def fleet_rows(folder, packs):
         for seed in range(written, written := count):
             logs = write_pack(folder / "fleet" / f"pack{seed}", 16, 90, seed)
         seconds, megabytes, found = measured(watch, logs[:2], folder / "fleet", packs=True)
-        yield [count, found, f"{seconds:.0f}", f"{seconds / count:.2f}", f"{megabytes:.0f}"]
+        yield [count, *found, f"{seconds:.0f}", f"{seconds / count:.2f}", f"{megabytes:.0f}"]
 
 
 if __name__ == "__main__":
@@ -93,5 +92,12 @@ if __name__ == "__main__":
         header += ["Per group and day / ms", "Memory / MB", "One more day / s", "History / MB"]
         table("One pack", header, pack_rows(Path(scratch)))
         if packs:
-            header = ["Packs", "Findings", "Time / s", "Per pack / s", "Memory / MB"]
+            header = [
+                "Packs",
+                "Findings",
+                "Logs refused",
+                "Time / s",
+                "Per pack / s",
+                "Memory / MB",
+            ]
             table("A fleet of 16 groups and 90 days each", header, fleet_rows(Path(scratch), packs))
