@@ -8,5 +8,4 @@ from ._compare import FEWEST_GROUPS as FEWEST_GROUPS
 from ._compare import Comparison as Comparison
 from ._compare import compare as compare
 from ._rows import Rows as Rows
-from ._rows import median_of_known as median_of_known
 from ._rows import stretches as stretches

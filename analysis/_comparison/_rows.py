@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.signal import lfilter
 
 from ...fmu._common import Floats
+from .._signal import median_of_known
 
 FINEST_V = 1e-4
 """No channel is believed more closely than this, however smooth its log."""
@@ -66,15 +67,6 @@ class Rows:
         filtered = lfilter([1 - decay], [1, -decay], passed * 3600 / _FILTER_PERIOD_S)
         result: Floats = np.interp(self.time_s, grid, filtered)
         return result
-
-
-def median_of_known(values: Floats) -> Floats:
-    """The median over the last axis, without NaN. Many times as fast as `numpy.nanmedian`."""
-    ordered = np.sort(values, axis=-1)
-    known = np.count_nonzero(~np.isnan(values), axis=-1)[..., None]
-    low = np.take_along_axis(ordered, np.maximum(known - 1, 0) // 2, axis=-1)
-    high = np.take_along_axis(ordered, known // 2, axis=-1)
-    return (low[..., 0] + high[..., 0]) / 2
 
 
 def ohmic_resistance(rows: Rows) -> float:

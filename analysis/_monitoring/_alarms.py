@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._comparison import median_of_known
+from .._signal import median_of_known
 from ._entries import Event
 from ._records import Fault
 from ._series import DAY_S

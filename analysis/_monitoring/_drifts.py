@@ -8,7 +8,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import ndtr
 
 from ...fmu._common import Floats
-from .._comparison import CAPACITY, CHARGE, OFFSET, RESISTANCE, median_of_known
+from .._comparison import CAPACITY, CHARGE, OFFSET, RESISTANCE
+from .._signal import median_of_known
 from ._changes import Verdict, judge
 from ._ordinary import MAD_TO_SD, Ordinary
 from ._records import SURE, Fault
@@ -66,6 +67,10 @@ class Judge:
             verdict = judge(track, [each for each in self.hypotheses if each.component != OFFSET])
         return self._broken_since(verdict) or verdict
 
+    def _rest_of(self, groups: Sequence[int], verdict: Verdict) -> Floats:
+        rest: Floats = self.rest_V[:, list(groups)][verdict.track.stretch].mean(axis=1)
+        return rest
+
     def _too_restless(self, groups: Sequence[int], verdict: Verdict) -> bool:
         """A channel's offset is the same at any charge, so it adds no scatter from day to day.
 
@@ -74,7 +79,7 @@ class Judge:
         change = verdict.change
         if not (change and change.hypothesis.component == OFFSET):
             return False
-        rest = self.rest_V[:, list(groups)][verdict.track.stretch].mean(axis=1)
+        rest = self._rest_of(groups, verdict)
         steps = np.abs(np.diff(rest - verdict.effect[:, OFFSET]))
         before, after = steps[: max(change.onset - 1, 1)], steps[change.onset :]
         if len(after) < _FEWEST_SAMPLES:
@@ -96,7 +101,7 @@ class Judge:
 
     def outline(self, groups: tuple[int, ...], verdict: Verdict) -> Outline:
         track = verdict.track
-        rest = self.rest_V[:, list(groups)][track.stretch].mean(axis=1)
+        rest = self._rest_of(groups, verdict)
         ends, ends_sd = verdict.course[[0, -1]], np.tile(verdict.baseline_sd, (2, 1))
         for end, day in enumerate(track.day[[0, -1]]):
             near = rest[np.abs(track.day - day) <= _END_DAYS]

@@ -9,7 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...fmu._common import Floats
-from .._comparison import CAPACITY, OFFSET, RESISTANCE, Comparison, median_of_known
+from .._comparison import CAPACITY, OFFSET, RESISTANCE, Comparison
+from .._signal import median_of_known
 from ._series import DAY_S
 
 DOUBTFUL, FOREIGN = 5.0, 12.0

@@ -80,7 +80,7 @@ class Track:
 
 @dataclass(frozen=True, eq=False)
 class Ordinary:
-    """``common`` is by stretch, ``scatter`` and ``drift`` by component, ``expected`` by group."""
+    """``common`` is by stretch, ``scatter`` and ``drift`` by component, ``first_day`` by group."""
 
     series: Series
     first_day: Sequence[float]

@@ -10,7 +10,15 @@ import numpy as np
 from ...fmu._battery import Cell, Pack, as_pack, rated_capacity
 from ...fmu._common import KELVIN, Floats, InputError, StrPath, blaming, data_frame, html_view
 from ...pyfmi_bridge._host import FmuFile
-from ...pyfmi_bridge._runs import Drive, Run, follow, takes_temperature
+from ...pyfmi_bridge._runs import (
+    MARGIN_K,
+    RATE_FACTOR,
+    RATE_MARGIN_C,
+    Drive,
+    Run,
+    follow,
+    takes_temperature,
+)
 from .._reading import Log, ReadOptions, Recording, check_options, read
 from ._start import find_start, terminal_voltage
 
@@ -24,7 +32,6 @@ _FOREIGN_V = 0.15  # per group; more than twice what a teardown model misses an 
 _WRONG_SIZE_RATIO = 1.45  # 3 cells for 2; ageing alone does not take this much capacity
 _WRONG_SIZE_GAIN = 2.5  # the other size must also explain the log this many times better
 _UNEXPLAINED = 0.3  # the most of the voltage's variation that the other size may leave as its miss
-_UNTESTED_RATE, _UNTESTED_K = 1.25, 5.0  # how far a log may leave the fit's data without a note
 
 
 @dataclass(frozen=True, eq=False)
@@ -231,8 +238,8 @@ def _untested(pack: Pack, log: Log) -> list[str]:
         # Single rows may be spikes, which move no charge.
         least, most = np.quantile(log.current_A, [0.01, 0.99]) / rated_capacity(pack)
         if (
-            least < _UNTESTED_RATE * min(low, 0) - 0.05
-            or most > _UNTESTED_RATE * max(high, 0) + 0.05
+            least < RATE_FACTOR * min(low, 0) - RATE_MARGIN_C
+            or most > RATE_FACTOR * max(high, 0) + RATE_MARGIN_C
         ):
             notes.append(
                 f"The log runs from {least:.2g} to {most:.2g} C, and the cell was fitted from "
@@ -241,7 +248,7 @@ def _untested(pack: Pack, log: Log) -> list[str]:
     tested = cell.tested_temperature_K if cell is not None and takes_temperature(pack) else None
     if tested is not None and kelvin is not None:
         spans = np.array([(kelvin.min(), kelvin.max()), tested])
-        if max(spans[1, 0] - spans[0, 0], spans[0, 1] - spans[1, 1]) > _UNTESTED_K:
+        if max(spans[1, 0] - spans[0, 0], spans[0, 1] - spans[1, 1]) > MARGIN_K:
             logged, fitted = ("{:.0f} to {:.0f} °C".format(*span) for span in spans - 273.15)
             notes.append(f"The log runs from {logged}, and the cell was fitted from {fitted}.")
     return notes

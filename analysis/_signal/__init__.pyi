@@ -1,3 +1,4 @@
+from ._medians import median_of_known as median_of_known
 from ._noise import SPIKE_ROWS as SPIKE_ROWS
 from ._noise import robust_sigma as robust_sigma
 from ._noise import sample_errors as sample_errors

@@ -17,8 +17,12 @@ from ._run import Run
 from ._simulator import Reading, Simulator
 from ._step import Step
 from ._summary import StepSummary, WorstCell
+from ._untested import MARGIN_K, RATE_FACTOR, RATE_MARGIN_C
 
 __all__ = [
+    "MARGIN_K",
+    "RATE_FACTOR",
+    "RATE_MARGIN_C",
     "Drive",
     "FittedBench",
     "PowerLimit",

@@ -8,7 +8,7 @@ from ._run import Run
 from ._summary import by_group
 from ._words import cell_name, duration_text
 
-_RATE_FACTOR, _RATE_MARGIN_C, _MARGIN_K = 1.25, 0.05, 5.0  # how far it may go without a note
+RATE_FACTOR, RATE_MARGIN_C, MARGIN_K = 1.25, 0.05, 5.0  # how far it may go without a note
 _MOST_STEPS_NAMED = 5
 
 
@@ -23,7 +23,7 @@ def untested_notes(pack: Pack, run: Run) -> tuple[str, ...]:
             (-1, 1), pack.cell.tested_rate_C, ("discharges", "charges"), strict=True
         ):
             tested, values = max(sign * end, 0), sign * rate
-            if found := _beyond(run, values, _RATE_FACTOR * tested + _RATE_MARGIN_C):
+            if found := _beyond(run, values, RATE_FACTOR * tested + RATE_MARGIN_C):
                 fitted = f"up to {tested:.2g} C" if tested else f"to no {verb[:-1]}"
                 notes.append(found.format(f"{verb} at up to {values.max():.2g} C", fitted))
     if pack.cell.tested_temperature_K is not None:
@@ -31,7 +31,7 @@ def untested_notes(pack: Pack, run: Run) -> tuple[str, ...]:
         fitted = f"at {span_text(low - 273.15, high - 273.15, 'z.0f', '°C')}"
         for sign, end, word in ((-1, low, "cold"), (1, high, "hot")):
             values = sign * run.temperature_K
-            if found := _beyond(run, values, sign * end + _MARGIN_K):
+            if found := _beyond(run, values, sign * end + MARGIN_K):
                 reached = f"is as {word} as {sign * values.max() - 273.15:z.0f} °C"
                 notes.append(found.format(reached, fitted))
     return tuple(notes)

@@ -9,6 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ....fmu._common import Floats
+from ..._signal import median_of_known
 
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
@@ -108,9 +109,7 @@ def _bubbled_medians(columns: list[Floats]) -> Floats:
 
 
 def _sorted_medians(columns: list[Floats]) -> Floats:
-    ordered = np.sort(np.array(columns).T.copy(), axis=1)
-    count, rows = np.isfinite(ordered).sum(axis=1), np.arange(len(ordered))
-    return np.asarray((ordered[rows, (count - 1) // 2] + ordered[rows, count // 2]) / 2)
+    return median_of_known(np.array(columns).T.copy())
 
 
 def resolution(values: Floats) -> float:

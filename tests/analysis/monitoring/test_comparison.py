@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from made_packs import CAPACITY_AH, MadePack, step
 
-from paracell.analysis._comparison import Rows, compare, median_of_known, stretches
+from paracell.analysis._comparison import Rows, compare, stretches
+from paracell.analysis._signal import median_of_known
 
 
 def rows_of(**changes):
